@@ -1,0 +1,1 @@
+"""The experiments that reproduce the three papers, one module each."""

@@ -1,0 +1,98 @@
+"""Littoral: discrete-event, agent-based simulation for spatial ecology.
+
+The names below are the whole public interface, with `littoral.mesa` and `littoral.simpy`. Each is
+imported on first use, so `import littoral` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "agents.agent": ["Agent", "Storable"],
+    "agents.dependencies": ["Count", "Near"],
+    "agents.growth": ["GrowUntilContact"],
+    "agents.rules": ["EncounterRule", "Rule", "StepRule", "SystemRule"],
+    "agents.sizes": ["SizeSum"],
+    "agents.windows": ["CountInWindows"],
+    "compilation": ["is_compiled"],
+    "errors": [
+        "InputError",
+        "LittoralError",
+        "LittoralWarning",
+        "PlacementError",
+        "RuleError",
+        "StorageError",
+    ],
+    "loading": ["load"],
+    "pictures.report": ["Report"],
+    "pictures.spaces": ["draw_space"],
+    "runs.api": ["build", "resume", "run"],
+    "runs.model": ["Model"],
+    "runs.parameters": ["Map", "Parameters", "parameter"],
+    "runs.result": ["Interrupted", "Result"],
+    "simulation": ["Simulation"],
+    "space.base": ["Space"],
+    "space.fields": ["Field", "GriddedField"],
+    "space.lattice": ["Lattice"],
+    "space.laws": ["Linear", "VonBertalanffy"],
+    "space.patches": ["Patches"],
+    "space.plane": ["Plane"],
+    "storage.checkpoints": ["fork", "restore", "save"],
+    "studies.api": ["compare", "sweep"],
+    "studies.experiment": ["Experiment"],
+    "studies.sensitivity": ["sensitivity"],
+    "studies.study": ["Study"],
+    "time.events": ["Event"],
+    "time.prefetch": ["warm_item"],
+    "time.stream": ["RandomStream"],
+}
+
+if TYPE_CHECKING:
+    from littoral.agents.agent import Agent, Storable
+    from littoral.agents.dependencies import Count, Near
+    from littoral.agents.growth import GrowUntilContact
+    from littoral.agents.rules import EncounterRule, Rule, StepRule, SystemRule
+    from littoral.agents.sizes import SizeSum
+    from littoral.agents.windows import CountInWindows
+    from littoral.compilation import is_compiled
+    from littoral.errors import InputError, LittoralError, LittoralWarning, PlacementError, RuleError, StorageError
+    from littoral.loading import load
+    from littoral.pictures.report import Report
+    from littoral.pictures.spaces import draw_space
+    from littoral.runs.api import build, resume, run
+    from littoral.runs.model import Model
+    from littoral.runs.parameters import Map, Parameters, parameter
+    from littoral.runs.result import Interrupted, Result
+    from littoral.simulation import Simulation
+    from littoral.space.base import Space
+    from littoral.space.fields import Field, GriddedField
+    from littoral.space.lattice import Lattice
+    from littoral.space.laws import Linear, VonBertalanffy
+    from littoral.space.patches import Patches
+    from littoral.space.plane import Plane
+    from littoral.storage.checkpoints import fork, restore, save
+    from littoral.studies.api import compare, sweep
+    from littoral.studies.experiment import Experiment
+    from littoral.studies.sensitivity import sensitivity
+    from littoral.studies.study import Study
+    from littoral.time.events import Event
+    from littoral.time.prefetch import warm_item
+    from littoral.time.stream import RandomStream
+else:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(import_module(f"littoral.{home}"), name)
+                return value
+        if name in ("mesa", "simpy"):
+            return import_module(f"littoral.{name}")
+        raise AttributeError(f"module 'littoral' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = ['Agent', 'Count', 'CountInWindows', 'EncounterRule', 'Event', 'Experiment', 'Field', 'GriddedField', 'GrowUntilContact', 'InputError', 'Interrupted', 'Lattice', 'Linear', 'LittoralError', 'LittoralWarning', 'Map', 'Model', 'Near', 'Parameters', 'Patches', 'PlacementError', 'Plane', 'RandomStream', 'Report', 'Result', 'Rule', 'RuleError', 'Simulation', 'SizeSum', 'Space', 'StepRule', 'Storable', 'StorageError', 'Study', 'SystemRule', 'VonBertalanffy', 'build', 'compare', 'draw_space', 'fork', 'is_compiled', 'load', 'parameter', 'restore', 'resume', 'run', 'save', 'sensitivity', 'sweep', 'warm_item']

@@ -1,0 +1,1 @@
+"""Agents, the world that holds them, and the rules that act on them."""

@@ -1,0 +1,220 @@
+"""Agents, and the attributes whose assignment the engine notices."""
+
+from __future__ import annotations
+
+from copy import deepcopy
+from types import GetSetDescriptorType
+from typing import Any
+
+import cython
+
+from littoral.agents.declared import NO_DEFAULT, assigned, check_names, declared_names, is_extension_type
+from littoral.compilation import imitate_extension_type
+from littoral.errors import InputError
+from littoral.space.body import Body
+from littoral.time.events import Call, Reactive
+
+INFINITY = float("inf")
+BUILT_IN = frozenset({"id", "x", "y", "born", "alive", "size", "growing", "solid"})
+
+
+class Agent(Body):
+    """An individual. Subclass it, and annotate the attributes that make up its state.
+
+    `id`, `x`, `y`, `born` and `alive` are set by the simulation and are read-only. Set
+    `solid = False` on a class whose members take up no room.
+    """
+
+    solid = True
+
+    def __cinit__(self) -> None:
+        self._clock: Reactive | None = None  # the first of a chain
+        self._calls: dict[Call, None] | None = None
+        self._place_in_roll = 0
+        self._hash = 0
+
+    def __init__(self, size: float | None = None, **state: Any) -> None:
+        kind = kind_of(type(self))
+        self._size = kind.size if size is None else checked_size(size)
+        if state:
+            check_names(state, kind.state, f"attribute of {type(self).__name__}")
+            for name, value in state.items():
+                setattr(self, name, value)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__} {self.id}" if self.id else f"a new {type(self).__name__}"
+
+    def __hash__(self) -> int:
+        # By id where it has one, so that a set of agents iterates alike in every run.
+        if self._hash == 0:
+            self._hash = self.id if self.id else id(self) >> 4
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy has the same size and state, and is not yet in any simulation."""
+        return _rebuild, (type(self), self._diameter(), attributes_of(self))
+
+    @property
+    def size(self) -> float:
+        """Its diameter now. Assigning a size that would overlap a neighbour raises."""
+        if self._law is not None and self._timeline is not None and self._timeline._guarded:
+            self._timeline._drawing._reads_time("a growing size")
+        return self._diameter()
+
+    @size.setter
+    def size(self, value: float) -> None:
+        if self._host is None:
+            self._size = checked_size(value)
+        else:
+            self._host._resize(self, value)
+
+    @property
+    def growing(self) -> bool:
+        """Whether a growth rule is enlarging it now."""
+        return self.alive and self._pace > 0
+
+    def _adopt(self, call: Call) -> None:
+        if not self.alive:
+            raise InputError(f"{self!r} is not in the simulation, so it cannot own an event.")
+        if self._calls is None:
+            self._calls = {}
+        self._calls[call] = None
+
+    def _release(self, call: Call) -> None:
+        if self._calls is not None:
+            self._calls.pop(call, None)
+
+
+class Storable:
+    """A base for your own objects that checkpoints may hold, attribute by attribute."""
+
+
+class Attribute:
+    """Stands in a class for one declared attribute, so that its use can be noticed."""
+
+    def __init__(self, cls: type, name: str) -> None:
+        self.name = name
+        self.default: Any = NO_DEFAULT
+        self.field: Any = None  # the C field of a compiled base class, if the value lives there
+        for base in reversed(cls.__mro__):
+            found = vars(base).get(name, NO_DEFAULT)
+            if isinstance(found, GetSetDescriptorType):
+                self.field = found
+            elif isinstance(found, Attribute):
+                self.default = found.default
+            elif found is not NO_DEFAULT:
+                self.default = found
+        self.mutable = type(self.default).__hash__ is None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A class that is sent to a worker travels with its plain defaults."""
+        return deepcopy, (self.default,)
+
+    def _load(self, instance: Any) -> Any:
+        if instance is None:
+            return self if self.default is NO_DEFAULT else self.default
+        if self.field is not None:
+            return self.field.__get__(instance)
+        values = instance.__dict__
+        value = values.get(self.name, NO_DEFAULT)
+        if value is not NO_DEFAULT:
+            return value
+        if self.default is NO_DEFAULT:
+            raise AttributeError(f"{instance!r} has no value for {self.name!r} yet")
+        if self.mutable:  # each instance gets a list, dict or set of its own
+            return values.setdefault(self.name, deepcopy(self.default))
+        return self.default
+
+    def _store(self, instance: Any, value: Any) -> None:
+        if self.field is not None:
+            self.field.__set__(instance, value)
+        else:
+            values = instance.__dict__
+            values[self.name] = value
+
+
+class State(Attribute):
+    """One item of an agent's state. Assigning it has the agent's rates read again."""
+
+    def __get__(self, instance: Any, owner: Any) -> Any:
+        return self._load(instance)
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        self._store(instance, value)
+        state_changed(instance)
+
+
+def state_changed(agent: Agent) -> None:
+    """Tell the agent's simulation, if it has one."""
+    if agent._host is not None:
+        agent._host._restated(agent)
+
+
+def intercept(cls: type, names: list[str], descriptor: type) -> None:
+    """Put a descriptor in the place of each named attribute that is not a property."""
+    if not is_extension_type(cls):
+        for name in names:
+            found = vars(cls).get(name, getattr(cls, name, None))
+            if not isinstance(found, property) and not isinstance(vars(cls).get(name), descriptor):
+                setattr(cls, name, descriptor(cls, name))
+
+
+class Kind:
+    """What the engine knows of an agent class. Made on the first use of the class."""
+
+    def __init__(self, cls: Any) -> None:
+        self.size: float = 0.0
+        for base in reversed(cls.__mro__[: cls.__mro__.index(Agent)]):
+            members = vars(base)
+            for name in BUILT_IN - {"size", "solid"}:
+                if name in members:
+                    raise InputError(f"{base.__name__} cannot define {name!r}: every agent has it.")
+            if "size" in members:  # a default, which must not hide the property
+                base._default_size = checked_size(members["size"])
+                del base.size
+            self.size = members.get("_default_size", self.size)
+        self.state = declared_names(cls, BUILT_IN)
+        intercept(cls, self.state, State)
+
+
+KINDS: dict[type, Kind] = {}
+
+
+def kind_of(cls: type, afresh: bool = False) -> Kind:
+    """The engine's notes on an agent class."""
+    kind = KINDS.get(cls)
+    if kind is None or afresh:
+        kind = KINDS[cls] = Kind(cls)
+    return kind
+
+
+def checked_size(size: float) -> float:
+    """The size, if it is a possible one."""
+    if not 0 <= size < INFINITY:
+        raise InputError(f"A size must be finite and 0 or more, not {size}.")
+    return size
+
+
+def attributes_of(agent: Agent) -> dict[str, Any]:
+    """An agent's state, and anything else that has been assigned to it."""
+    return assigned(agent, ENGINE_FIELDS)
+
+
+def blank(cls: Any, size: float) -> Agent:
+    """An agent made without calling its constructor."""
+    agent: Agent = cls.__new__(cls)
+    Agent.__init__(agent, size)
+    return agent
+
+
+def _rebuild(cls: Any, size: float, attributes: dict[str, Any]) -> Agent:
+    agent = blank(cls, size)
+    for name, value in attributes.items():
+        setattr(agent, name, value)
+    return agent
+
+
+if not cython.compiled:
+    imitate_extension_type(Agent)
+
+ENGINE_FIELDS = BUILT_IN | frozenset(getattr(Agent.__new__(Agent), "__dict__", ()))

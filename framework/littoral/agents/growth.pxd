@@ -1,0 +1,42 @@
+cimport cython
+from libc.math cimport nextafter, sqrt
+
+from littoral.agents.agent cimport Agent
+from littoral.agents.clocks cimport Clock
+from littoral.agents.population cimport Watcher
+from littoral.agents.rules cimport Rule
+from littoral.agents.world cimport World
+from littoral.space.laws cimport Law
+from littoral.space.plane cimport TOLERANCE, Plane
+
+cdef double INFINITY
+
+cdef class GrowUntilContact(Rule):
+    cdef public object agents, law
+    cdef readonly Law _law
+    cdef readonly Plane _plane
+    cdef readonly bint _clockless
+
+    cpdef added(self, Agent agent)
+    cdef _restart(self, Agent agent)
+    cdef double _free_pace(self, Agent agent) except -1
+    cpdef fire(self, Agent agent)
+    @cython.locals(other=Agent)
+    cpdef double delay(self, Agent agent) except? -1
+
+cdef class ContactWatcher(Watcher):
+    cdef GrowUntilContact _rule
+    cdef Plane _plane
+    cdef object _kind
+
+    @cython.locals(other=Agent)
+    cdef added(self, Agent agent)
+    @cython.locals(other=Agent)
+    cdef lifting(self, Agent agent)
+
+@cython.locals(clock=Clock)
+cpdef review(Agent agent)
+cpdef attach(Agent agent, Law law)
+cpdef set_pace(World world, Agent agent, Law law, double pace)
+cdef bint touching(Plane plane, Agent first, Agent second) except -1
+cdef double time_to_meet(Agent agent, Agent other, double total) except? -1

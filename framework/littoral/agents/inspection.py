@@ -1,0 +1,48 @@
+"""Looks at a whole simulation: to tabulate it, to verify it, or to say where it failed."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from littoral.agents.agent import kind_of
+from littoral.errors import RuleError
+
+POSITION_HINT = "An agent's position is read-only: use sim.move(agent, x, y)."
+
+
+def agent_table(sim: Any) -> dict[str, Any]:
+    """Columns for the living agents. State that an agent's class lacks is None."""
+    agents = sim.agents()
+    discs = sim.discs()
+    columns = {
+        "id": [agent.id for agent in agents],
+        "kind": [type(agent).__name__ for agent in agents],
+        "x": discs[:, 0],
+        "y": discs[:, 1],
+        "size": discs[:, 2],
+    }
+    classes = sorted(set(map(type, agents)), key=lambda cls: cls.__qualname__)
+    for name in dict.fromkeys(name for cls in classes for name in kind_of(cls).state):
+        columns[name] = [getattr(agent, name, None) for agent in agents]
+    return columns
+
+
+def audit(sim: Any) -> None:
+    """Raise if any clock's rate is stale, or any two solid agents overlap."""
+    for driver in sim._drivers:
+        for clock in driver.clocks():
+            clock._audit()
+    if sim.space is not None:
+        for agent in sim.agents():
+            if agent._solid and (other := sim.space.obstacle(agent.x, agent.y, agent.size, agent)):
+                raise RuleError(f"{agent!r} overlaps {other!r}.")
+
+
+def explain(error: Exception, event: object, now: float) -> None:
+    """Add to an error the rule, the agent and the time at which it arose."""
+    if event is not None:
+        error.add_note(f"In {event!r}, at time {now:g}.")
+    if isinstance(error, AttributeError):
+        message = str(error)
+        if ("'x'" in message or "'y'" in message) and ("writable" in message or "setter" in message):
+            error.add_note(POSITION_HINT)

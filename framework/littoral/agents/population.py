@@ -1,0 +1,108 @@
+"""The living agents of one class, and those who follow their comings and goings."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+
+from littoral.agents.agent import Agent, kind_of
+from littoral.space.body import Host
+
+if not cython.compiled:
+    from littoral.time.prefetch import warm_item
+
+
+class Watcher:
+    """Part of the engine that must hear of changes to agents of some classes.
+
+    `topics` are among "added", "removed", "moved" and "changed" (in size or state).
+    `follows_agent` says that it keeps clocks which moves and changes make stale.
+    """
+
+    def __init__(self, topics: set[str]) -> None:
+        self.topics = topics
+        self.follows_agent = False
+
+    def follows(self, cls: type) -> bool:
+        """Whether it cares about agents of exactly this class."""
+        raise NotImplementedError
+
+    def added(self, agent: Agent) -> None:
+        """The agent has joined."""
+
+    def removed(self, agent: Agent) -> None:
+        """The agent has left. It keeps its last position and size."""
+
+    def lifting(self, agent: Agent) -> None:
+        """The agent is about to move or be resized."""
+
+    def placed(self, agent: Agent) -> None:
+        """The agent has moved or been resized."""
+
+    def restated(self, agent: Agent) -> None:
+        """The agent's state has changed."""
+
+
+class Population(Host):
+    """The agents of exactly one class, in id order.
+
+    A removal leaves a hole in `roll`, and the holes are squeezed out once they are half of it.
+    """
+
+    def __init__(self, cls: type[Agent]) -> None:
+        kind_of(cls, True)  # the class may have been amended since it was last used
+        self.cls = cls
+        self.solid = bool(cls.solid)
+        self.roll: list[Any] = []
+        self.count = 0
+        self.reactive = False  # whether any rule's rate can depend on a member's own state
+        self.on_added: list[Any] = []
+        self.on_removed: list[Any] = []
+        self.on_moved: list[Any] = []
+        self.on_changed: list[Any] = []
+        self.tallies: list[Any] = []
+
+    def enrol(self, agent: Agent) -> None:
+        """Append an agent, whose id is the highest yet."""
+        agent._place_in_roll = len(self.roll)
+        agent._host = self
+        self.roll.append(agent)
+        self.count += 1
+
+    def strike(self, agent: Agent) -> None:
+        """Let go of an agent."""
+        self.roll[agent._place_in_roll] = None
+        agent._host = None
+        self.count -= 1
+        if len(self.roll) > 2 * self.count + 16:
+            self._squeeze()
+
+    def _squeeze(self) -> None:
+        roll = self.roll
+        self.roll = []
+        for place in range(len(roll)):
+            warm_item(roll, place + 16)
+            member = roll[place]
+            if member is not None:
+                member._place_in_roll = len(self.roll)
+                self.roll.append(member)
+
+    def members(self) -> list[Any]:
+        """A new list of the agents."""
+        return [agent for agent in self.roll if agent is not None]
+
+
+def merged(first: list[Any], second: list[Any]) -> list[Any]:
+    """Two lists of agents in id order, as one."""
+    both = []
+    i = 0
+    for agent in first:
+        while i < len(second):
+            other = second[i]
+            if other.id > agent.id:
+                break
+            both.append(other)
+            i += 1
+        both.append(agent)
+    return both + second[i:]

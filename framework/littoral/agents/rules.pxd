@@ -1,0 +1,41 @@
+cimport cython
+
+from littoral.agents.agent cimport Agent, Attribute
+from littoral.agents.world cimport World
+from littoral.time.events cimport Timeline
+
+cdef class BaseRule:
+    cdef readonly World sim
+    cdef readonly list _readers
+    cdef readonly set _caches
+    cdef object __weakref__
+
+    cpdef added(self, Agent agent)
+    cpdef removed(self, Agent agent)
+    cpdef moved(self, Agent agent, double x, double y)
+    cpdef changed(self, Agent agent)
+
+cdef class Rule(BaseRule):
+    cpdef double rate(self, Agent agent) except? -1
+    cpdef double rate_bound(self, Agent agent) except? -1
+    cpdef double delay(self, Agent agent) except? -1
+    cpdef fire(self, Agent agent)
+
+cdef class SystemRule(BaseRule):
+    cpdef double rate(self) except? -1
+    cpdef double rate_bound(self) except? -1
+    cpdef double delay(self) except? -1
+    cpdef fire(self)
+
+cdef class StepRule(BaseRule):
+    cpdef step(self)
+
+cdef class EncounterRule(BaseRule):
+    cpdef fire(self, Agent first, Agent second)
+
+@cython.final
+cdef class Parameter(Attribute):
+    cdef bint read_by_a_rate
+
+    @cython.locals(timeline=Timeline)
+    cdef _note_reader(self, BaseRule rule)

@@ -1,0 +1,28 @@
+cimport cython
+from libc.math cimport floor
+
+from littoral.agents.agent cimport Agent
+from littoral.agents.population cimport Population
+from littoral.time.events cimport Timeline
+
+cdef int TERMS
+cdef double INFINITY
+
+@cython.final
+cdef class SizeSum:
+    cdef readonly object kind
+    cdef Timeline _timeline
+    cdef list _populations
+    cdef double[::1] _terms, _factors
+    cdef double _epoch, _span, _decay
+    cdef long _count, _growers
+
+    @cython.locals(k=int)
+    cpdef double value(self) except -1
+    cdef tally(self, Agent agent, int sign)
+    cdef inline _keep_up(self)
+    cdef bint _shorten_span(self, Agent agent) except -1
+    @cython.locals(k=int)
+    cdef _accumulate(self, Agent agent, int sign)
+    @cython.locals(k=int, population=Population, agent=Agent)
+    cdef _rebuild(self)

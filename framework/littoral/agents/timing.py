@@ -1,0 +1,88 @@
+"""Reads from a rule how it is to be scheduled, and refuses a rule that cannot be."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from littoral.agents.agent import Agent
+from littoral.agents.rules import BaseRule, EncounterRule, Rule, StepRule, SystemRule
+from littoral.errors import RuleError
+from littoral.time.beat import Beat
+
+HOOKS = ("added", "removed", "moved", "changed")
+_BASES = (Rule, SystemRule, StepRule, EncounterRule, BaseRule, object)
+
+
+class Timing:
+    """`method` is "rate", "delay", "step", or None for a rule with no clock."""
+
+    def __init__(self, rule: BaseRule) -> None:
+        self._rule = rule
+        self.kind = getattr(rule, "agents", None)
+        self._check_agents()
+        self.priority = getattr(rule, "priority", 0)
+        if self.priority % 1 or abs(self.priority) > 1_000_000_000:
+            raise RuleError(f"{rule!r}.priority must be a whole number within ±10⁹.")
+        self.method = self._method()
+        self.thinned = self.method == "rate" and self._depth("rate_bound") > 0
+        # A subclass that writes its own rate does not inherit the promise made about another.
+        self.constant = bool(getattr(rule, "constant", False)) and (
+            self._depth("constant") >= self._depth("rate")
+        )
+        self.hooks = {name for name in HOOKS if self._depth(name)}
+        if self.hooks and not _is_agent_class(self.kind):
+            raise RuleError(f"{rule!r} must say whom it hears of: add `agents = YourAgentClass`.")
+        every = getattr(rule, "every", 1 if self.method == "step" else None)
+        self.beat = None if every is None else Beat(every, f"{rule!r}.every")
+        if self.beat is not None and self.method == "delay":
+            raise RuleError(f"{rule!r} sets every, which goes with rate and not with delay.")
+        if self.beat is None and self.method == "step":
+            raise RuleError(f"{rule!r}.every must be a number.")
+
+    def _depth(self, name: str) -> int:
+        """How far from `object` the class that defines `name` is; 0 if only our bases do."""
+        lineage = type(self._rule).__mro__
+        if name in getattr(self._rule, "__dict__", ()):
+            return len(lineage) + 1
+        for steps, cls in enumerate(lineage):
+            if name in vars(cls) and cls not in _BASES:
+                return len(lineage) - steps
+        return 0
+
+    def _method(self) -> str | None:
+        rule = self._rule
+        if isinstance(rule, StepRule):
+            if not self._depth("step"):
+                raise RuleError(f"{rule!r} must define step().")
+            return "step"
+        if getattr(rule, "_clockless", False):
+            return None
+        rate, delay, fire = self._depth("rate"), self._depth("delay"), self._depth("fire")
+        if isinstance(rule, EncounterRule):
+            if not fire:
+                raise RuleError(f"{rule!r} must define fire(first, second).")
+            return None
+        for name in "rate", "delay", "rate_bound":
+            if self._depth(name) and not callable(getattr(rule, name)):
+                raise RuleError(
+                    f"{rule!r}.{name} must be a method. Give the parameter another name, and "
+                    f"return it from `def {name}`."
+                )
+        if rate and rate == delay:
+            raise RuleError(f"{rule!r} defines both rate and delay; keep one.")
+        if bool(rate or delay) != bool(fire):
+            raise RuleError(f"{rule!r} must define fire, and one of rate and delay.")
+        return None if not fire else "rate" if rate > delay else "delay"
+
+    def _check_agents(self) -> None:
+        rule, kind = self._rule, self.kind
+        if isinstance(rule, Rule) and not _is_agent_class(kind):
+            raise RuleError(f"{rule!r} must say whom it acts on: add `agents = YourAgentClass`.")
+        if isinstance(rule, EncounterRule) and not (
+            isinstance(kind, tuple) and len(kind) == 2 and all(map(_is_agent_class, kind))
+        ):
+            raise RuleError(f"{rule!r} must say who meets whom: add `agents = (First, Second)`.")
+
+
+def _is_agent_class(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Agent)

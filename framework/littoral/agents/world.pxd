@@ -1,0 +1,72 @@
+cimport cython
+
+from littoral.agents.agent cimport Agent, checked_size
+from littoral.agents.population cimport Population, Watcher, merged
+from littoral.agents.sizes cimport SizeSum
+from littoral.space.base cimport Space
+from littoral.space.body cimport Body
+from littoral.time.events cimport Queue, Reactive, Timeline
+from littoral.time.prefetch cimport warm
+from littoral.time.stream cimport RandomStream
+
+cdef double NAN
+
+cdef class World
+
+cdef class Residents(Population):
+    cdef World _world
+
+    @cython.locals(watcher=Watcher, agent=Agent)
+    cdef _restated(self, Body body)
+    @cython.final
+    @cython.locals(total=SizeSum)
+    cdef inline tally(self, Agent agent, int sign)
+    @cython.final
+    @cython.locals(clock=Reactive)
+    cdef inline _mark_clocks(self, Agent agent)
+    @cython.final
+    @cython.locals(watcher=Watcher)
+    cdef inline _lifting(self, Agent agent, list watchers)
+    @cython.final
+    @cython.locals(watcher=Watcher)
+    cdef inline _placed(self, Agent agent, list watchers)
+
+cdef class World(Timeline):
+    cdef readonly Space space
+    cdef readonly RandomStream rng
+    cdef public long long _last_id
+    cdef readonly dict _size_sums
+    cdef dict _populations, _families
+    cdef list _watchers, _last_family
+    cdef object _last_kind
+
+    @cython.locals(watcher=Watcher)
+    cpdef Agent add(self, Agent agent, double x=*, double y=*, bint overhang=*)
+    @cython.locals(watcher=Watcher, clock=Reactive)
+    cpdef remove(self, Agent agent)
+    cpdef move(self, Agent agent, double x, double y=*)
+    cpdef resize(self, Agent agent, double size)
+    cpdef refresh(self, Agent agent=*)
+    cpdef encounter(self, Agent first, Agent second)
+    cpdef double size_of(self, Agent agent) except? -1
+    @cython.locals(population=Population, total=Py_ssize_t)
+    cpdef Py_ssize_t count(self, kind=*) except -1
+    @cython.locals(population=Population)
+    cpdef list agents(self, kind=*, bint by_id=*)
+    cpdef SizeSum size_sum(self, kind)
+
+    @cython.final
+    cdef inline _admit(self, Agent agent, Population population)
+    cpdef _revive(self, Agent agent, saved, bint alive)
+    @cython.final
+    cdef inline Residents _home(self, Agent agent)
+    @cython.locals(population=Residents)
+    cdef Residents _population(self, cls)
+    @cython.final
+    cdef inline list _family(self, kind)
+    cdef list _kin(self, kind)
+    cdef _subscribe(self, Population population)
+
+@cython.locals(agent=Agent, k=Py_ssize_t)
+cdef fill_discs(World world, list agents, double[::1] numbers)
+cdef stranger(agent)

@@ -1,0 +1,301 @@
+"""The agents of a simulation, and all that a rule may do to them."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+import cython
+import numpy as np
+
+from littoral.agents.agent import Agent, checked_size
+from littoral.agents.population import Population, Watcher, merged
+from littoral.agents.sizes import SizeSum
+from littoral.errors import InputError, PlacementError
+from littoral.space.base import Space
+from littoral.time.events import Queue, Timeline
+from littoral.time.stream import RandomStream
+
+if not cython.compiled:
+    from littoral.time.prefetch import warm
+
+A = TypeVar("A", bound=Agent)
+
+NAN = float("nan")
+
+
+class Residents(Population):
+    """A population that reports to its world."""
+
+    def __init__(self, world: World, cls: type[Agent]) -> None:
+        Population.__init__(self, cls)
+        self._world = world
+
+    def _restated(self, body: Any) -> None:
+        agent: Agent = body
+        self._mark_clocks(agent)
+        for watcher in self.on_changed:
+            watcher.restated(agent)
+
+    def _resize(self, body: Any, size: float) -> None:
+        self._world.resize(body, size)
+
+    def tally(self, agent: Agent, sign: int) -> None:
+        """Pass the agent to every running total."""
+        for total in self.tallies:
+            total.tally(agent, sign)
+
+    def _mark_clocks(self, agent: Agent) -> None:
+        if self.reactive:
+            clock = agent._clock
+            while clock is not None:
+                if clock._follows_agent:
+                    clock._mark()
+                clock = clock._sibling
+
+    def _lifting(self, agent: Agent, watchers: list[Any]) -> None:
+        for watcher in watchers:
+            watcher.lifting(agent)
+
+    def _placed(self, agent: Agent, watchers: list[Any]) -> None:
+        self._mark_clocks(agent)
+        for watcher in watchers:
+            watcher.placed(agent)
+
+
+class World(Timeline):
+    """Agents in a space, on a timeline. `Simulation` adds the rules and the loop."""
+
+    def __init__(self, space: Space | None, queue: Queue, rng: RandomStream) -> None:
+        Timeline.__init__(self, queue)
+        self.space = space
+        self.rng = rng
+        self._last_id = 0
+        self._populations: dict[type, Residents] = {}
+        self._families: dict[type, list[Any]] = {}
+        self._last_kind: type | None = None
+        self._last_family = self._kin(Agent)
+        self._watchers: list[Any] = []
+        self._size_sums: dict[type, SizeSum] = {}
+        if space is not None:
+            space._join(self, rng)
+
+    def add(self, agent: A, x: float = NAN, y: float = NAN, overhang: bool = False) -> A:
+        """Put a new agent at (x, y), and return it. If it does not fit, raise and change nothing.
+
+        With no space, give no position. `overhang=True` lets a disc cross an edge, as one that
+        has grown there may.
+        """
+        if agent is None or agent.id != 0:
+            raise InputError(f"{agent!r} is not a new agent. None can be added twice.")
+        population = self._population(type(agent))
+        agent._solid = population.solid
+        if self.space is not None:
+            if x != x:
+                raise PlacementError(f"{agent!r} needs a position: sim.add(agent, x, y).")
+            x, y = self.space._site(agent, x, y, overhang)
+        elif x == x or y == y:
+            raise PlacementError("This simulation has no space, so add takes no position.")
+        self._last_id += 1
+        agent._identify(self._last_id, self._now, True)
+        agent._place(x, y)
+        agent._reach = agent._size / 2 if agent._solid else 0.0
+        population.tally(agent, 1)
+        self._admit(agent, population)
+        for watcher in population.on_added:
+            if agent.alive:
+                watcher.added(agent)
+        return agent
+
+    def remove(self, agent: Agent) -> None:
+        """Take an agent out for good, and cancel every event that it owns."""
+        population = self._home(agent)
+        warm(agent._clock)
+        population.tally(agent, -1)
+        population.strike(agent)
+        if self.space is not None:
+            self.space.delete(agent)
+        agent._size = agent._diameter()
+        agent._since = self._now
+        agent._identify(agent.id, agent.born, False)
+        while agent._clock is not None:
+            clock = agent._clock
+            agent._clock = clock._sibling
+            clock._retire()
+        if agent._calls is not None:
+            for call in list(agent._calls):
+                call.cancel()
+        agent._timeline = None
+        for watcher in population.on_removed:
+            watcher.removed(agent)
+
+    def move(self, agent: Agent, x: float, y: float = NAN) -> None:
+        """Send an agent to (x, y). If it does not fit there, raise and change nothing."""
+        population = self._home(agent)
+        if self.space is None:
+            raise PlacementError("This simulation has no space to move in.")
+        x, y = self.space._site(agent, x, y, False)
+        if population.on_moved:
+            population._lifting(agent, population.on_moved)
+        self.space._relocate(agent, x, y)
+        if population.on_moved or population.reactive:
+            population._placed(agent, population.on_moved)
+
+    def resize(self, agent: Agent, size: float) -> None:
+        """The same as `agent.size = size`, and faster in a compiled rule."""
+        population = self._home(agent)
+        checked_size(size)
+        if self.space is not None and agent._solid:
+            other = self.space.obstacle(agent.x, agent.y, size, agent)
+            if other is not None:
+                raise PlacementError(f"At size {size:g}, {agent!r} would overlap {other!r}.")
+        population._lifting(agent, population.on_changed)
+        population.tally(agent, -1)
+        agent._size = size
+        agent._since = self._now
+        agent._pace = 0.0  # a growth rule restarts it
+        population.tally(agent, 1)
+        if self.space is not None and agent._solid:
+            self.space._stretch(agent, size / 2)
+        population._placed(agent, population.on_changed)
+
+    def refresh(self, agent: Agent | None = None) -> None:
+        """Read an agent's rates again, or all rates, after a change that the engine cannot see."""
+        raise NotImplementedError
+
+    def encounter(self, first: Agent, second: Agent) -> None:
+        """Report that two agents have met. The encounter rules that match them fire, in order."""
+        raise NotImplementedError
+
+    def size_of(self, agent: Agent) -> float:
+        """The same as `agent.size`, and faster in a compiled rule."""
+        if agent is None:
+            raise InputError("None has no size.")
+        if self._guarded and agent._law is not None:
+            self._drawing._reads_time("a growing size")
+        return agent._diameter()
+
+    def count(self, kind: type | None = None) -> int:
+        """How many living agents are of this class or a subclass."""
+        total = 0
+        for population in self._family(kind):
+            total += population.count
+        return total
+
+    def agents(self, kind: type[A] | None = None, by_id: bool = True) -> list[A]:
+        """A new list of the living agents of this class or a subclass, in id order.
+
+        With `by_id=False` they come one class after another, which saves merging them.
+        """
+        found: list[Any] = []
+        for population in self._family(kind):
+            if by_id and found:
+                found = merged(found, population.members())
+            else:
+                for agent in population.roll:
+                    if agent is not None:
+                        found.append(agent)
+        return found
+
+    def discs(self, kind: type | None = None) -> Any:
+        """An array with a row (x, y, size) for each agent of this class, in id order."""
+        agents = self.agents(kind)
+        table = np.empty((len(agents), 3))
+        fill_discs(self, agents, table.reshape(-1).data)
+        return table
+
+    def size_sum(self, kind: type) -> SizeSum:
+        """A running total of the sizes of this class and its subclasses; read its `value()`."""
+        if kind not in self._size_sums:
+            total = self._size_sums[kind] = SizeSum(self, kind, self._kin(kind))
+            for population in self._populations.values():
+                self._subscribe(population)
+            return total
+        return self._size_sums[kind]
+
+    def _admit(self, agent: Agent, population: Population) -> None:
+        agent._timeline = self
+        population.enrol(agent)
+        if self.space is not None:
+            self.space.insert(agent)
+
+    def _revive(self, agent: Agent, saved: list[Any], alive: bool) -> None:
+        """Give an agent what `Body._export` recorded, and admit it with no watcher hearing."""
+        agent._identify(saved[0], saved[1], alive)
+        agent._place(saved[2], saved[3])
+        agent._size, agent._since, agent._pace, agent._reach = saved[4:]
+        if alive:
+            population = self._population(type(agent))
+            agent._solid = population.solid
+            self._admit(agent, population)
+
+    def _home(self, agent: Agent) -> Residents:
+        if agent is None or agent._timeline is not self:
+            raise stranger(agent)
+        return agent._host  # type: ignore[return-value]
+
+    def _population(self, cls: type) -> Residents:
+        population = self._populations.get(cls)
+        if population is None:
+            population = self._populations[cls] = Residents(self, cls)
+            self._subscribe(population)
+            for kind, family in self._families.items():
+                if issubclass(cls, kind):
+                    family.append(population)
+                    family.sort(key=by_class_name)
+        return population
+
+    def _family(self, kind: type | None) -> list[Any]:
+        if self._guarded:
+            self._drawing._reads("count", kind)
+        if kind is not self._last_kind:  # rates tend to ask the same thing again and again
+            self._last_family = self._kin(Agent if kind is None else kind)
+            self._last_kind = kind
+        return self._last_family
+
+    def _kin(self, kind: type) -> list[Any]:
+        """The populations of a class and its subclasses, as a list that is kept up to date."""
+        family = self._families.get(kind)
+        if family is None:
+            if not (isinstance(kind, type) and issubclass(kind, Agent)):
+                raise InputError(f"Expected a subclass of lt.Agent, not {kind!r}.")
+            family = [p for cls, p in self._populations.items() if issubclass(cls, kind)]
+            family.sort(key=by_class_name)
+            self._families[kind] = family
+        return family
+
+    def _watch(self, watcher: Watcher) -> None:
+        self._watchers.append(watcher)
+        for population in self._populations.values():
+            self._subscribe(population)
+
+    def _subscribe(self, population: Population) -> None:
+        cls = population.cls
+        following = [watcher for watcher in self._watchers if watcher.follows(cls)]
+        population.on_added = [watcher for watcher in following if "added" in watcher.topics]
+        population.on_removed = [watcher for watcher in following if "removed" in watcher.topics]
+        population.on_moved = [watcher for watcher in following if "moved" in watcher.topics]
+        population.on_changed = [watcher for watcher in following if "changed" in watcher.topics]
+        population.reactive = True in [watcher.follows_agent for watcher in following]
+        totals = self._size_sums.items()
+        population.tallies = [total for kind, total in totals if issubclass(cls, kind)]
+
+
+def stranger(agent: Any) -> InputError:
+    """The error for an agent that is not in the simulation that it was given to."""
+    state = "has been removed" if agent is not None and agent.id else "has not been added"
+    return InputError(f"{agent!r} {state}, or is in another simulation.")
+
+
+def by_class_name(population: Any) -> str:
+    """A sort key that does not depend on which class happened to appear first."""
+    return str(population.cls.__qualname__)
+
+
+def fill_discs(world: World, agents: list[Any], numbers: Any) -> None:
+    """Write x, y and size for each agent into a flat buffer."""
+    k = 0
+    for agent in agents:
+        numbers[k] = agent.x
+        numbers[k + 1] = agent.y
+        numbers[k + 2] = world.size_of(agent)
+        k += 3

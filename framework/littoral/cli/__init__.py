@@ -1,0 +1,62 @@
+"""The command line. Its modules import the engine only inside commands, so the help is quick."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import littoral
+from littoral.cli import authoring, running, studying
+from littoral.compilation import is_compiled
+from littoral.errors import LittoralError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command("list")(authoring.list_)
+app.command()(running.run)
+app.command()(running.resume)
+app.command("compare", help="Replicate two or more configurations, and compare them.")(studying.study)
+app.command("sweep", help="Run every combination of some parameter values.")(studying.study)
+app.command()(studying.experiment)
+app.command()(running.view)
+app.command()(authoring.new)
+app.command()(authoring.describe)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        engine = "compiled" if is_compiled() else "interpreted: installed with no C compiler"
+        print(f"littoral {littoral.__version__} ({engine})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_version, is_eager=True, help="Show the version and the engine."),
+    ] = False,
+) -> None:
+    """Discrete-event, agent-based simulation for spatial ecology."""
+
+
+def main() -> None:
+    """Exit with 0 on success, 1 if a run or a user's code failed, 2 on bad input, 130 on Ctrl-C."""
+    # Nothing here uses BLAS threads, and starting them costs more than importing the engine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # for consoles with no Greek
+    try:
+        app(prog_name="littoral")
+    except LittoralError as error:
+        from littoral.plugins import explained
+
+        print(f"Error: {explained(error)}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,113 @@
+"""The options that several commands share, and how they join a configuration file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from littoral.errors import InputError
+
+ModelName = Annotated[
+    str | None,
+    Argument(metavar="MODEL", help="A name from `littoral list`, or FILE.py:Class.", show_default=False),
+]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Set a parameter; a rule's is Class.name. Repeatable."),
+]
+Config = Annotated[Path | None, Option(metavar="FILE.toml", help="Read options and parameters from a file.")]
+Until = Annotated[float | None, Option(metavar="T", help="When to stop.")]
+Every = Annotated[float | None, Option(metavar="DT", help="How often to record.")]
+Seed = Annotated[int | None, Option(metavar="N", help="The seed.")]
+Rules = Annotated[list[str] | None, Option("--rule", metavar="FILE.py:Class", help="Add a rule. Repeatable.")]
+Without = Annotated[list[str] | None, Option(metavar="Class", help="Drop one of the model's rules. Repeatable.")]
+Queue = Annotated[str | None, Option(metavar="auto|heap|sorted", help="The event queue.")]
+Index = Annotated[str | None, Option(metavar="auto|cells|rtree", help="The plane's index.")]
+Check = Annotated[bool, Option("--check", help="Verify every rate, and that nothing overlaps, after each event.")]
+Agents = Annotated[str | None, Option(metavar="FILE.csv", help="Start from these individuals (x, y, size).")]
+Overlaps = Annotated[str | None, Option(metavar="refuse|shrink|drop", help="What to do if they overlap.")]
+Habitat = Annotated[str | None, Option(metavar="FILE.geojson", help="Use this polygon as the arena.")]
+Start = Annotated[Path | None, Option(metavar="DIR", help="Branch from the checkpoint of an earlier run.")]
+NoPlots = Annotated[bool, Option("--no-plots", help="Leave the figures out of the report.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="The folder to write; by default, one in results/.")]
+Force = Annotated[bool, Option("--force", help="Replace the results that the folder holds.")]
+Replicates = Annotated[int | None, Option(metavar="N", help="Runs of each configuration.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Local processes; by default, one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler instead.")]
+Vary = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=A,B,C", help="Values to run; or NAME=FIRST:LAST:COUNT[:log]. Repeatable."),
+]
+
+PASSED_ON = (
+    *("until", "every", "seed", "queue", "index", "check", "agents", "overlaps", "habitat", "start"),
+    *("checkpoint_every", "replicates"),
+)
+
+
+def gathered(given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """The model's name and the keywords for it, from a command's arguments and its --config.
+
+    The command line wins, and its rules join the file's. Keys of the file that are for another
+    command are an error, so that none is ignored.
+    """
+    from littoral.inputs.config import read_config
+
+    options = read_config(given["config"]) if given["config"] else {"params": {}}
+    for name in options.keys() - {"params", "model", *given}:
+        raise InputError(f"{given['config']} sets {name}, which this command does not take.")
+    model = options.pop("model", None)
+    if given["model"] and model and given["model"] != model:
+        raise InputError(f"{given['config']} is for the model {model}, not {given['model']}.")
+    if not (model := given["model"] or model):
+        raise InputError("Name a model. `littoral list` shows them.")
+    for name in PASSED_ON:
+        if given.get(name) is not None and given[name] is not False:
+            options[name] = given[name]
+    for name in "rules", "without":
+        options[name] = [*options.get(name, ()), *(given[name] or ())]
+    options["params"].update(assignment(text, "--set") for text in given["set_"] or ())
+    return model, options
+
+
+def assignment(text: str, flag: str) -> tuple[str, str]:
+    """The two sides of NAME=VALUE."""
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not (name and equals and value):
+        raise InputError(f"{flag} takes NAME=VALUE, not {text!r}.")
+    return name, value
+
+
+def varied(texts: list[str] | None, bounds: bool = False) -> dict[str, Any]:
+    """The values of each --vary: a list, split at semicolons if it has any, or a range."""
+    vary: dict[str, Any] = {}
+    for name, text in (assignment(text, "--vary") for text in texts or ()):
+        if name in vary:
+            raise InputError(f"--vary gives {name} twice; list all of its values at once.")
+        parts = text.split(":")
+        try:
+            ends = [float(part) for part in parts[:2]] if len(parts) > 1 else []
+        except ValueError:  # a value with a colon in it, such as FILE.py:function
+            ends = []
+        if bounds:
+            vary[name] = ends if len(parts) == 2 else []
+        elif ends:
+            vary[name] = _range(name, ends[0], ends[1], parts[2:])
+        else:
+            vary[name] = [value.strip() for value in text.split(";" if ";" in text else ",")]
+    return vary
+
+
+def _range(name: str, first: float, last: float, rest: list[str]) -> list[float]:
+    log = rest[1:] == ["log"]
+    count = int(rest[0]) if len(rest) == 1 + log and rest[0].isdigit() else 0
+    if not 2 <= count <= 1_000_000 or (log and min(first, last) <= 0):
+        raise InputError(
+            f"Write a range as {name}=FIRST:LAST:COUNT, with a count from 2 to a million. "
+            "Add :log for even ratios between positive ends."
+        )
+    shares = [k / (count - 1) for k in range(count)]
+    values = [first * (last / first) ** s if log else first * (1 - s) + last * s for s in shares]
+    return [float(f"{value:.12g}") for value in values]  # so that 0.3 is 0.3 in any range

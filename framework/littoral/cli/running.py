@@ -1,0 +1,85 @@
+"""`run`, `resume` and `view`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import littoral as lt
+from littoral.cli import options as o
+from littoral.cli.display import working
+
+
+def run(
+    model: o.ModelName = None,
+    set_: o.Set = None,
+    config: o.Config = None,
+    until: o.Until = None,
+    every: o.Every = None,
+    seed: o.Seed = None,
+    rules: o.Rules = None,
+    without: o.Without = None,
+    queue: o.Queue = None,
+    index: o.Index = None,
+    check: o.Check = False,
+    agents: o.Agents = None,
+    overlaps: o.Overlaps = None,
+    habitat: o.Habitat = None,
+    start: o.Start = None,
+    checkpoint_every: Annotated[
+        float | None, Option(metavar="DT", help="Save the state at this interval of simulated time.")
+    ] = None,
+    video: Annotated[Path | None, Option(metavar="FILE", help="Film the run, as .gif or .mp4.")] = None,
+    no_plots: o.NoPlots = False,
+    out: o.Out = None,
+    force: o.Force = False,
+) -> None:
+    """Run a model once, and write its series, agents and report."""
+    name, options = o.gathered(locals())
+    from littoral.storage.folders import unused
+
+    out = out or unused(name.rpartition(":")[2])
+    with working() as bars:
+        result = lt.run(name, out=out, force=force, plots=not no_plots, video=video, progress=bars(name), **options)
+    _conclude(result)
+
+
+def resume(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a run.")],
+    until: o.Until = None,
+    no_plots: o.NoPlots = False,
+) -> None:
+    """Finish a run that was cut short, or take one further."""
+    with working() as bars:
+        result = lt.resume(folder, until=until, plots=not no_plots, progress=bars(str(folder)))
+    _conclude(result)
+
+
+def view(
+    model: o.ModelName = None,
+    set_: o.Set = None,
+    config: o.Config = None,
+    every: Annotated[float | None, Option(metavar="DT", help="The simulated time of one step.")] = None,
+    seed: o.Seed = None,
+    rules: o.Rules = None,
+    without: o.Without = None,
+    agents: o.Agents = None,
+    overlaps: o.Overlaps = None,
+    habitat: o.Habitat = None,
+    port: Annotated[int, Option(metavar="N", min=1, max=65535, help="The port on 127.0.0.1.")] = 8765,
+    no_open: Annotated[bool, Option("--no-open", help="Do not open a browser.")] = False,
+) -> None:
+    """Watch a model live in the browser, and change its parameters."""
+    name, options = o.gathered(locals())
+    from littoral.view.server import serve
+
+    serve(name, options, port, browse=not no_open)
+
+
+def _conclude(result: Any) -> None:
+    if result.message:
+        print(result.message)
+    print(f"Ran {result.info['model']} to time {result.info['time']:g} with seed {result.seed}.")
+    print(f"Report: {result.folder / 'report.html'}")

@@ -1,0 +1,32 @@
+"""Whether the engine runs compiled, and what makes the interpreted classes behave alike."""
+
+from __future__ import annotations
+
+from importlib.machinery import EXTENSION_SUFFIXES
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+
+def is_compiled() -> bool:
+    """True when the event loop was built as a C extension."""
+    here = Path(__file__).parent
+    return any((here / f"simulation{suffix}").exists() for suffix in EXTENSION_SUFFIXES)
+
+
+def imitate_extension_type(cls: Any, read_only: tuple[str, ...] = ()) -> None:
+    """Give an interpreted class two habits of the extension type that Cython makes of it.
+
+    Its `__cinit__` runs on allocation, so a subclass may skip `super().__init__()`. And each
+    name in `read_only` refuses assignment; its value lives in `_name`.
+    """
+    parent = cls.__mro__[1].__new__
+
+    def allocate(kind: type, *_: object, **__: object) -> object:
+        instance = parent(kind)
+        cls.__cinit__(instance)
+        return instance
+
+    cls.__new__ = staticmethod(allocate)
+    for name in read_only:
+        setattr(cls, name, property(attrgetter(f"_{name}")))

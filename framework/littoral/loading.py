@@ -1,0 +1,24 @@
+"""Opens any folder that Littoral has written."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from littoral.errors import StorageError
+from littoral.runs.result import Result
+from littoral.studies.study import Study
+
+
+def load(folder: str | os.PathLike[str]) -> Any:
+    """The `Result` of a run, or the `Study` of a sweep or comparison, finished or not.
+
+    This reads data only: it runs no code, and needs none of the plugins that made the folder.
+    """
+    path = Path(folder)
+    if (path / "run.json").is_file():
+        return Result._load(path)
+    if (path / "sweep.sqlite").is_file():
+        return Study._load(path)
+    raise StorageError(f"{path} holds no run (run.json) and no study (sweep.sqlite).")

@@ -1,0 +1,98 @@
+"""Draws the agents of a simulation to scale."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from littoral.pictures.report import COLOURS
+from littoral.simulation import Simulation
+from littoral.space.patches import Patches
+
+ROCK = "#f3efe6"
+WATER = "#c9d3d8"
+
+
+def draw_space(
+    axes: Any,
+    sim: Simulation,
+    window: tuple[float, float, float, float] | None = None,
+    unit: str = "",
+    kinds: Any = (),
+) -> None:
+    """Draw a simulation on matplotlib axes: discs at their true size, and points as dots.
+
+    `window` is (left, bottom, width, height). Classes listed in `kinds` keep their colours whether
+    or not any are alive. Patches are drawn as a bar chart of their occupants.
+    """
+    from matplotlib.collections import EllipseCollection
+
+    space = sim.space
+    if space is None:
+        axes.set_axis_off()
+        return
+    agents, discs = sim.agents(), sim.discs()
+    classes = [type(agent) for agent in agents]
+    known = list(dict.fromkeys([*kinds, *sorted(set(classes), key=lambda cls: cls.__name__)]))
+    if isinstance(space, Patches):
+        axes.bar(range(space.n), np.bincount(discs[:, 0].astype(int), minlength=space.n), color=COLOURS[0])
+        axes.set(xlabel="Patch", ylabel="Agents")
+        return
+    left, bottom, width, height = window or (space.left, space.bottom, space.width, space.height)
+    axes.set_facecolor(ROCK if space.habitat is None else WATER)
+    if space.habitat is not None:
+        axes.add_patch(_outline(space.habitat.shape))
+    x, y, size = discs.T
+    seen = (abs(x - left - width / 2) <= (width + size) / 2) & (
+        abs(y - bottom - height / 2) <= (height + size) / 2
+    )
+    numbers = np.array([known.index(cls) for cls in classes], dtype=int)
+    for number, cls in enumerate(known):
+        colour, chosen = COLOURS[number % len(COLOURS)], seen & (numbers == number)
+        sized, points = discs[chosen & (size > 0)], discs[chosen & (size == 0)]
+        if len(sized):
+            axes.add_collection(
+                EllipseCollection(
+                    sized[:, 2], sized[:, 2], 0, units="xy", offsets=sized[:, :2],
+                    offset_transform=axes.transData, facecolors=colour, linewidths=0,
+                )
+            )  # fmt: skip
+        dot = float(np.clip(3000 / max(seen.sum(), 1) ** 0.8, 0.6 if cls.solid else 5, 22))
+        marker = "o" if cls.solid else "*"
+        axes.scatter(*points[:, :2].T, s=dot, c=colour, marker=marker, linewidths=0, label=cls.__name__)
+    suffix = f" ({unit})" if unit else ""
+    axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height), aspect="equal")
+    axes.set(xlabel=f"x{suffix}", ylabel=f"y{suffix}")
+    axes.locator_params(nbins=5)
+
+
+def add_key(axes: Any) -> None:
+    """A legend of the classes that `draw_space` drew, below the panel's title."""
+    handles, labels = axes.get_legend_handles_labels()
+    if len(handles) > 1:
+        key = axes.legend(handles, labels, loc="upper right", fontsize=8, framealpha=0.9)
+        for handle in key.legend_handles:
+            handle.set_sizes([30])
+
+
+def close_up(sim: Simulation, agents: int = 400) -> tuple[float, float, float, float] | None:
+    """A square window that holds about so many agents, or None if the whole space nearly does."""
+    space = sim.space
+    if space is None or isinstance(space, Patches) or sim.count() <= 4 * agents:
+        return None
+    side = min((space.area * agents / sim.count()) ** 0.5, space.width, space.height)
+    x, y = space.left + space.width / 2, space.bottom + space.height / 2
+    if space.habitat is not None:
+        x, y = space.habitat.shape.representative_point().coords[0]
+    return x - side / 2, y - side / 2, side, side
+
+
+def _outline(shape: Any) -> Any:
+    import shapely
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    polygons = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(shape)]
+    rings = [Path(np.array(ring.coords), closed=True) for ring in shapely.get_rings(polygons)]
+    return PathPatch(Path.make_compound_path(*rings), facecolor=ROCK, edgecolor="#7b8a90", zorder=0)

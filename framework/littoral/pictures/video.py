@@ -1,0 +1,77 @@
+"""Films a run, as GIF or MP4."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from littoral.errors import InputError, missing_extra
+from littoral.pictures.report import Report
+from littoral.pictures.spaces import add_key, close_up, draw_space
+from littoral.runs.model import Model
+from littoral.simulation import Simulation
+from littoral.storage.files import atomic
+
+FRAMES = 100
+FRAMES_A_SECOND = 12
+
+
+class Video:
+    """Takes about a hundred evenly spaced frames of a run's space."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._frames: list[Any] = []
+        self._window: Any = None
+        if path.suffix.lower() not in (".gif", ".mp4"):
+            raise InputError(f"A video's name must end in .gif or .mp4, unlike {path}.")
+        if path.suffix.lower() == ".mp4":
+            try:
+                import imageio_ffmpeg  # noqa: F401
+            except ImportError:
+                raise missing_extra("An MP4 video", "video") from None
+
+    def shoot(self, model: Model, sim: Simulation, done: float) -> None:
+        """Take a frame if one is due; `done` is the share of the run that has passed."""
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+        if sim.space is None:
+            raise InputError("This model has no space, so there is nothing to film.")
+        if done * FRAMES < len(self._frames) - 1e-6:
+            return
+        if not self._frames:
+            self._window = close_up(sim, 10_000)
+        figure, axes = Report.panels(size=(4.8, 4.8))
+        draw_space(axes[0, 0], sim, self._window, model.length_unit, model.agents)
+        add_key(axes[0, 0])
+        axes[0, 0].set_title(f"Time {sim.now:.6g} {model.time_unit}", fontsize=10, loc="left")
+        canvas: Any = FigureCanvasAgg(figure)
+        canvas.draw()
+        self._frames.append(np.asarray(canvas.buffer_rgba())[..., :3].copy())
+
+    def write(self) -> None:
+        """Write the file."""
+        with TemporaryDirectory() as scratch:
+            draft = Path(scratch, f"video{self._path.suffix.lower()}")
+            (self._gif if draft.suffix == ".gif" else self._mp4)(draft)
+            with atomic(self._path, binary=True) as file:
+                file.write(draft.read_bytes())
+
+    def _gif(self, path: Path) -> None:
+        from PIL import Image
+
+        first, *rest = (Image.fromarray(frame) for frame in self._frames)
+        first.save(path, save_all=True, append_images=rest, duration=1000 // FRAMES_A_SECOND, loop=0)
+
+    def _mp4(self, path: Path) -> None:
+        import imageio_ffmpeg
+
+        height, width, _ = self._frames[0].shape
+        writer = imageio_ffmpeg.write_frames(str(path), (width, height), fps=FRAMES_A_SECOND)
+        writer.send(None)
+        for frame in self._frames:
+            writer.send(frame)
+        writer.close()

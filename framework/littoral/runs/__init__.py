@@ -1,0 +1,1 @@
+"""Models, and running one of them while recording it."""

@@ -1,0 +1,136 @@
+"""`run`, `build` and `resume`."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Unpack
+
+from littoral.compilation import is_compiled
+from littoral.errors import LittoralWarning, StorageError
+from littoral.runs.execution import FolderRun, run_in_memory
+from littoral.runs.model import Model
+from littoral.runs.recording import Progress, Watch
+from littoral.runs.result import Interrupted, Result
+from littoral.runs.setup import Options, Setup
+from littoral.simulation import Simulation
+from littoral.storage.folders import locked
+from littoral.time.beat import Beat
+
+Folder = str | os.PathLike[str]
+
+
+def run(
+    model: str | type[Model],
+    *,
+    seed: int | None = None,
+    out: Folder | None = None,
+    force: bool = False,
+    plots: bool = True,
+    checkpoint_every: float | None = None,
+    video: Folder | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Run a model once: by name, as "FILE.py:Class", or as a subclass of `Model`.
+
+    - `until`, `every`: when to stop, and how often to record. The model has defaults.
+    - `params`: the model's parameters by name, and those of rules as "Class.name".
+    - `rules`: rules to add, as instances, classes or names. `without`: the model's rules to drop.
+    - `agents`: a CSV file or DataFrame of individuals to start from. `overlaps` says what to do
+      with any that overlap: "refuse", "shrink" or "drop".
+    - `habitat`: a GeoJSON file or shapely polygon to use as the arena.
+    - `start`: a simulation or checkpoint to go on from. With a `seed` its future is drawn afresh.
+    - `queue`, `index`, `check`: as for `Simulation` and `Plane`.
+    - `out`: a folder to write. It is not overwritten without `force`. `checkpoint_every` saves the
+      state there at that interval of simulated time, and `plots=False` leaves figures out.
+    - `video`: a .gif or .mp4 file to film the run into.
+
+    Ctrl-C raises `Interrupted`, which holds the partial result.
+    """
+    setup = Setup.of(model, options, seed)
+    setup.warn()
+    say_if_slow()
+    if checkpoint_every is not None:
+        Beat(checkpoint_every, "checkpoint_every")
+        if out is None:
+            raise StorageError("checkpoint_every needs a folder to write to: give out=.")
+    with _watching(progress, video, out) as watch:
+        if out is None:
+            return run_in_memory(setup, watch)
+        with locked(Path(out)):
+            return _reported(FolderRun.begin(setup, Path(out), checkpoint_every, force), watch, plots)
+
+
+def build(model: str | type[Model], *, seed: int | None = None, **options: Unpack[Options]) -> Simulation:
+    """A model's simulation at its start, to run, save and fork yourself. Options are as for `run`."""
+    setup = Setup.of(model, options, seed)
+    setup.warn()
+    return setup.build()[1]
+
+
+def resume(
+    folder: Folder, *, until: float | None = None, plots: bool = True, progress: Progress | None = None
+) -> Result:
+    """Finish a run that was cut short, or take one on to a later `until`, exactly as if unbroken.
+
+    This runs the plugin files that the run was made with, and refuses any that has been edited.
+    """
+    if not (Path(folder) / "run.json").is_file():
+        raise StorageError(f"There is no run in {folder}. If one was killed as it began, start it again.")
+    with locked(Path(folder)):
+        stored = Result._load(Path(folder))
+        done = stored.status == "complete" and until in (None, stored.info["until"])
+        if (done or stored.status == "stopped") and (Path(folder) / "report.html").exists():
+            return stored
+        say_if_slow()
+        with _watching(progress) as watch:
+            return _reported(FolderRun.resume(stored, until), watch, plots)
+
+
+@cache
+def say_if_slow() -> None:
+    """Warn, once in a process, that the engine is interpreted."""
+    if not is_compiled():
+        warnings.warn(
+            "Littoral is on its slow path: it was installed with no C compiler. Results are the "
+            "same. For full speed, install a compiler and reinstall.",
+            LittoralWarning,
+            stacklevel=3,
+        )
+
+
+@contextmanager
+def _watching(
+    progress: Progress | None, video: Folder | None = None, out: Folder | None = None
+) -> Iterator[Watch | None]:
+    """What looks in on a run as it goes: the progress bar and the camera."""
+    from littoral.pictures.video import Video
+
+    camera = None if video is None else Video(Path(video))
+    if video is not None and not (Path(video).parent.is_dir() or Path(video).parent == Path(out or "")):
+        raise StorageError(f"Cannot write {video}: there is no folder {Path(video).parent}.")
+
+    def watch(model: Model, sim: Simulation, done: float, total: float) -> None:
+        if progress is not None:
+            progress(done, total)
+        if camera is not None:
+            camera.shoot(model, sim, done / total if total else 1.0)
+
+    yield watch if progress or camera else None
+    if camera is not None:
+        camera.write()
+
+
+def _reported(job: FolderRun, watch: Watch | None, plots: bool) -> Result:
+    from littoral.pictures.run_report import write_run_report
+
+    result = job.run(watch)
+    write_run_report(job.model, job.sim, result, plots)
+    if result.status == "partial":
+        raise Interrupted(f"{result.message} Its rows are in {result.folder}.", result)
+    return result

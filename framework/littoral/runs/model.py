@@ -1,0 +1,87 @@
+"""A model: parameters, a space, rules, a start, and what to record."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import ceil
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from littoral.agents.agent import Agent
+from littoral.errors import unknown
+from littoral.runs.parameters import Parameters
+from littoral.space.lattice import Lattice
+from littoral.space.plane import Plane
+
+if TYPE_CHECKING:
+    from littoral.simulation import Simulation
+    from littoral.space.base import Space
+    from littoral.space.habitat import Habitat
+
+
+class Model:
+    """Subclass this to make a system that can be run, compared, swept, viewed and described.
+
+    A model keeps no state of its own: that belongs to the agents, the rules and `sim.state`, where
+    checkpoints find it. The first line of its docstring is its summary.
+    """
+
+    Parameters: ClassVar[type[Parameters]] = Parameters
+    agents: Sequence[type[Agent]] = ()
+    """Its classes of agent. A survey with no `kind` column is of the first."""
+    until: float = 100.0
+    every: float = 1.0
+    time_unit: str = ""
+    length_unit: str = ""
+    columns: Mapping[str, str] = {}
+    """What each column of the series means, for captions."""
+    caveat: str = ""
+    """Something that every report of this model should say."""
+
+    def __init__(self, params: Any, habitat: Habitat | None = None, index: str = "auto") -> None:
+        self.params = params
+        self.habitat = habitat
+        self.index = index
+
+    def space(self) -> Space | None:
+        """A new space, or None for a well-mixed system. See `arena`."""
+        return None
+
+    def rules(self) -> Sequence[Any]:
+        """New instances of its rules. They can read the parameters as `self.sim.params`."""
+        return ()
+
+    def populate(self, sim: Simulation) -> None:
+        """Set up the start."""
+
+    def complete_survey(self, sim: Simulation) -> None:
+        """Called in place of `populate` when surveyed agents have been added: set up the rest."""
+
+    def observe(self, sim: Simulation) -> Mapping[str, float]:
+        """One row of the series; by default, the count of each class. Must change nothing."""
+        return {kind.__name__: sim.count(kind) for kind in self.agents or (Agent,)}
+
+    def refuses(self, rule: object) -> str | None:
+        """Why a user's rule could have no effect on this model, if that is so."""
+        return None
+
+    def warnings(self) -> Sequence[str]:
+        """Doubts about these parameters, to be shown before a run."""
+        return ()
+
+    def remarks(self, sim: Simulation) -> Sequence[str]:
+        """What a reader should know about how a run ended, such as an extinction."""
+        return ()
+
+    def arena(
+        self, kind: str, width: float, height: float, cell: float, *, overlap: bool = False
+    ) -> Space:
+        """A "continuous" or a "grid" space: this rectangle, or the user's habitat if given."""
+        if kind == "continuous":
+            if self.habitat is not None:
+                return Plane.over(self.habitat, self.index, overlap=overlap)
+            return Plane(width, height, index=self.index, overlap=overlap)
+        if kind == "grid":
+            if self.habitat is not None:
+                return Lattice.over(self.habitat, cell)
+            return Lattice(ceil(width / cell - 1e-9), ceil(height / cell - 1e-9), cell)
+        raise unknown("kind of space", kind, ["continuous", "grid"])

@@ -1,0 +1,187 @@
+"""Everything that defines one run, checked and ready to build."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import inf
+from numbers import Real
+from pathlib import Path
+from typing import Any, TypedDict
+
+from littoral import plugins
+from littoral.agents.rules import BaseRule
+from littoral.errors import InputError, LittoralWarning
+from littoral.inputs.survey import Survey, read_survey
+from littoral.runs.model import Model
+from littoral.runs.rule_sets import RuleChoices, split_settings
+from littoral.simulation import RareCollections, Simulation
+from littoral.space.habitat import Habitat
+from littoral.storage import checkpoints
+from littoral.storage.snapshots import Changes, snapshot
+from littoral.time.beat import Beat
+from littoral.time.stream import checked_seed
+
+MAX_ROWS = 10_000_000
+
+
+class Options(TypedDict, total=False):
+    """The keywords that `run`, `build`, `sweep` and `compare` share. See `run`."""
+
+    until: float | None
+    every: float | None
+    params: Mapping[str, Any] | None
+    rules: Iterable[Any]
+    without: Iterable[str | type]
+    queue: str
+    index: str
+    check: bool
+    agents: Any
+    overlaps: str
+    habitat: Any
+    start: Simulation | str | os.PathLike[str] | None
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A model with all of its settings. Files have been read, so it can be sent anywhere."""
+
+    model_class: type[Model]
+    name: str
+    until: float
+    every: float
+    settings: dict[str, Any] = field(default_factory=dict)
+    choices: RuleChoices = field(default_factory=RuleChoices)
+    queue: str = "auto"
+    index: str = "auto"
+    check: bool = False
+    survey: Survey | None = None
+    habitat: Habitat | None = None
+    start: dict[str, Any] | None = None
+    seed: int | None = None
+
+    @classmethod
+    def of(cls, model: Any, options: Options, seed: int | None = None) -> Setup:
+        """Check a user's arguments, and read the files that they name."""
+        for name in options.keys() - Options.__annotations__.keys():
+            raise TypeError(f"Unexpected argument {name!r}. Model parameters go in params={{...}}.")
+        found = model_named(model)
+        settings, rule_settings = split_settings(options.get("params") or {})
+        until, every, agents = options.get("until"), options.get("every"), options.get("agents")
+        start = options.get("start")
+        if start is not None and (agents is not None or options.get("habitat") is not None):
+            raise InputError("A run that starts from a checkpoint has its agents and its habitat.")
+        setup = cls(
+            model_class=found,
+            name=model if isinstance(model, str) and ":" not in model else found.__name__,
+            until=found.until if until is None else until,
+            every=found.every if every is None else every,
+            settings=settings,
+            choices=RuleChoices.of(options.get("rules", ()), options.get("without", ()), rule_settings),
+            queue=options.get("queue", "auto"),
+            index=options.get("index", "auto"),
+            check=options.get("check", False),
+            survey=None if agents is None else read_survey(agents, options.get("overlaps", "refuse")),
+            habitat=_habitat(options.get("habitat")),
+            start=_start(start),
+            seed=None if seed is None else checked_seed(seed),
+        )
+        setup.check_times()
+        return setup
+
+    def check_times(self) -> None:
+        """Refuse an end or a recording interval that cannot be."""
+        begins = 0.0 if self.start is None else self.start["time"]
+        if not (isinstance(self.until, Real) and begins <= self.until < inf):
+            raise InputError(f"until must be a finite time of {begins:g} or more, not {self.until}.")
+        if self.until / Beat(self.every).every > MAX_ROWS:
+            raise InputError(
+                f"Recording every {self.every:g} until {self.until:g} is past the limit of "
+                f"{MAX_ROWS:,} rows. Record less often."
+            )
+
+    def varied(self, params: Mapping[str, Any], **changes: Any) -> Setup:
+        """This setup with some parameters, of the model or of rules, set otherwise."""
+        settings, rule_settings = split_settings(params)
+        merged = {**dict(self.choices.settings), **rule_settings}
+        choices = replace(changes.pop("choices", self.choices), settings=tuple(merged.items()))
+        return replace(self, settings={**self.settings, **settings}, choices=choices, **changes)
+
+    @cached_property
+    def params(self) -> Any:
+        """The model's whole parameter set."""
+        if self.start is None:
+            return self.model_class.Parameters.parse(self.settings)
+        saved = checkpoints.parameters_in(self.start)
+        if not isinstance(saved, self.model_class.Parameters):
+            raise InputError(f"The checkpoint to start from is not of the model {self.name}.")
+        return checkpoints.amended(saved, self.settings)
+
+    def model(self) -> Model:
+        """A new instance of the model."""
+        return self.model_class(self.params, self.habitat, self.index)
+
+    def rules(self) -> list[BaseRule]:
+        """The rules to run, not yet in a simulation."""
+        model = self.model()
+        for rule in self.choices.added:
+            if reason := model.refuses(rule):
+                raise InputError(f"{self.name} cannot honour the rule {rule!r}: {reason}.")
+        if self.start is not None:  # its own rules are in the checkpoint
+            return list(self.choices.added)
+        return self.choices.apply(model.rules())
+
+    def warn(self) -> None:
+        """Pass on any doubts about these settings."""
+        model = self.model()
+        if self.start is None:
+            self.choices.warn_of_doubles(model.rules())
+        for message in model.warnings():
+            warnings.warn(message, LittoralWarning, stacklevel=4)
+
+    def build(self) -> tuple[Model, Simulation]:
+        """The model, and its simulation at the start."""
+        model, rules = self.model(), self.rules()
+        if self.start is not None:
+            changes = Changes(self.seed, lambda _: self.params, self.choices.apply, self.queue, self.check)
+            sim = checkpoints.continued(self.start, changes)
+            model.habitat = sim.space and sim.space.habitat
+            return model, sim
+        space = model.space()
+        if self.habitat is not None and (space is None or space.habitat is not self.habitat):
+            raise InputError(f"{self.name} has a space of its own, and cannot honour a habitat.")
+        with RareCollections():
+            sim = Simulation(space, rules, self.seed, self.queue, self.check, params=self.params)
+            if self.survey is None:
+                model.populate(sim)
+            elif space is None or not model.agents:
+                raise InputError(f"{self.name} has no agents in space, so it cannot take a survey.")
+            else:
+                self.survey.place(sim, model.agents, model.length_unit)
+                model.complete_survey(sim)
+        return model, sim
+
+
+def model_named(model: Any) -> type[Model]:
+    """The class for a model's name, or the class itself."""
+    found = plugins.find("model", model) if isinstance(model, str) else model
+    if not (isinstance(found, type) and issubclass(found, Model)):
+        raise InputError(f"{model!r} is not a model: give a name, or a subclass of lt.Model.")
+    return found
+
+
+def _habitat(source: Any) -> Habitat | None:
+    if source is None or isinstance(source, Habitat):
+        return source
+    from littoral.inputs.shores import read_habitat
+
+    return read_habitat(source)
+
+
+def _start(source: Any) -> dict[str, Any] | None:
+    if source is None:
+        return None
+    return snapshot(source) if isinstance(source, Simulation) else checkpoints.read(Path(source))

@@ -1,0 +1,49 @@
+cimport cython
+from libc.math cimport floor, sqrt
+
+from littoral.space.body cimport Body
+from littoral.time.events cimport Timeline
+from littoral.time.stream cimport RandomStream
+
+ctypedef (double, double) Point
+
+cdef double INFINITY
+
+cdef class Space:
+    cdef readonly double width, height, left, bottom, area
+    cdef readonly bint torus
+    cdef readonly object habitat
+    cdef Timeline _timeline
+    cdef RandomStream _rng
+    cdef object __weakref__
+
+    cpdef Point random_point(self) except *
+    cpdef Point random_spot(self, double margin=*) except *
+    cpdef Point random_site(self, double size) except *
+    cpdef double vacancy(self) except -1
+    cpdef bint contains(self, double x, double y) except -1
+    cpdef bint fits(self, double x, double y, double size=*) except -1
+    cpdef list near(self, double x, double y, double radius, kind=*)
+    cpdef list neighbours(self, Body agent, double radius, kind=*)
+    cpdef double distance(self, double x0, double y0, double x1, double y1) except -1
+    cpdef double area_within(self, double left, double bottom, double right, double top) except? -1
+    cpdef insert(self, Body agent)
+    cpdef delete(self, Body agent)
+    cpdef list candidates(self, double left, double bottom, double right, double top)
+    cpdef Body obstacle(self, double x, double y, double size, Body mover)
+    cpdef bint clears_edges(self, double x, double y, double size) except -1
+    cpdef Point snap(self, double x, double y, bint solid) except *
+
+    cdef RandomStream _stream(self)
+    cpdef void _watch(self, double x, double y, double radius, kind) except *
+    cdef Point _site(self, Body body, double x, double y, bint overhang) except *
+    cdef _relocate(self, Body body, double x, double y)
+    cdef _stretch(self, Body body, double reach)
+    @cython.locals(image=int)
+    cdef list _around(self, double x, double y, double radius)
+    @cython.locals(body=Body, kept=Py_ssize_t)
+    cpdef list _within(self, double x, double y, double radius, kind, Body skip)
+
+@cython.locals(body=Body, other=Body, previous=cython.longlong, place=Py_ssize_t, kept=Py_ssize_t, k=Py_ssize_t)
+cpdef list in_id_order(list bodies)
+cpdef list truncated(list items, Py_ssize_t length)

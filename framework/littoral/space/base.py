@@ -1,0 +1,276 @@
+"""The contract that every space keeps."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import cython
+
+from littoral.errors import InputError, PlacementError
+from littoral.space.body import Body
+from littoral.time.events import Timeline
+from littoral.time.stream import RandomStream
+
+if TYPE_CHECKING:
+    from littoral.space.habitat import Habitat
+
+if not cython.compiled:
+    from math import floor, sqrt
+
+INFINITY = float("inf")
+
+
+class Space:
+    """A rectangle of positions, perhaps wrapped into a torus or cut to a habitat.
+
+    To write your own, call this constructor and define `insert`, `delete` and `candidates`.
+    Override `obstacle`, `snap` and `random_point` if agents exclude one another or keep to
+    certain sites.
+    """
+
+    def __init__(
+        self, width: float, height: float, torus: bool = False, habitat: Habitat | None = None
+    ) -> None:
+        if not (1e-30 < width < 1e30 and 1e-30 < height < 1e30):
+            raise InputError(f"A space needs a positive, finite size, not {width} by {height}.")
+        if torus and habitat is not None:
+            raise InputError("A space cannot be both a torus and a habitat.")
+        self.width = float(width)
+        self.height = float(height)
+        self.torus = bool(torus)
+        self.habitat = habitat
+        self.left = 0.0 if habitat is None else habitat.left
+        self.bottom = 0.0 if habitat is None else habitat.bottom
+        self.area = self.width * self.height if habitat is None else habitat.area
+        self._timeline: Timeline | None = None
+        self._rng: RandomStream | None = None
+
+    # What rules ask.
+
+    @property
+    def rng(self) -> RandomStream:
+        """The random stream of the simulation that uses this space."""
+        return self._stream()
+
+    def random_point(self) -> tuple[float, float]:
+        """A uniformly random position."""
+        return self.random_spot(0.0)
+
+    def random_spot(self, margin: float = 0.0) -> tuple[float, float]:
+        """A uniformly random point at least `margin` from every edge, never snapped to a site."""
+        rng = self._stream()
+        inset = 0.0 if self.torus else margin
+        if 2 * inset <= min(self.width, self.height):
+            for _ in range(1_000_000):
+                x = self.left + inset + rng.random() * (self.width - 2 * inset)
+                y = self.bottom + inset + rng.random() * (self.height - 2 * inset)
+                if self.habitat is None or (
+                    self.contains(x, y) and self.habitat.holds(x, y, margin)
+                ):
+                    return x, y
+        raise PlacementError(f"The space has no room for something {2 * margin:g} wide.")
+
+    def random_site(self, size: float) -> tuple[float, float]:
+        """A random position to try for a newcomer, leaving out those that are sure not to fit."""
+        return self.random_point()
+
+    def vacancy(self) -> float:
+        """The share of random points that `random_site` chooses among."""
+        return 1.0
+
+    def contains(self, x: float, y: float) -> bool:
+        """Whether the point is in the space. A torus contains every finite point."""
+        if self.torus:
+            return abs(x) < INFINITY and abs(y) < INFINITY
+        if not (0 <= x - self.left <= self.width and 0 <= y - self.bottom <= self.height):
+            return False
+        return self.habitat is None or self.habitat.holds(x, y, 0.0)
+
+    def fits(self, x: float, y: float, size: float = 0.0) -> bool:
+        """Whether a solid agent of this diameter could be added here."""
+        if not size >= 0:
+            raise InputError(f"A size must be 0 or more, not {size}.")
+        self._watch(x, y, size / 2, None)
+        if not self.contains(x, y):
+            return False
+        x, y = self.snap(x, y, True)
+        return self.clears_edges(x, y, size) and self.obstacle(x, y, size, None) is None
+
+    def near(self, x: float, y: float, radius: float, kind: type | None = None) -> list[Any]:
+        """The agents with centres within `radius` of the point, inclusive, by id."""
+        self._watch(x, y, radius, kind)
+        return self._within(x, y, radius, kind, None)
+
+    def neighbours(self, agent: Body, radius: float, kind: type | None = None) -> list[Any]:
+        """The agents near this one, without itself."""
+        if agent is None:
+            raise InputError("None has no neighbours.")
+        self._watch(agent.x, agent.y, radius, kind)
+        return self._within(agent.x, agent.y, radius, kind, agent)
+
+    def distance(self, x0: float, y0: float, x1: float, y1: float) -> float:
+        """The distance between two points; on a torus, by the shortest way."""
+        dx = abs(x1 - x0)
+        dy = abs(y1 - y0)
+        if self.torus:
+            dx -= self.width * floor(dx / self.width + 0.5)
+            dy -= self.height * floor(dy / self.height + 0.5)
+        return sqrt(dx * dx + dy * dy)
+
+    def area_within(self, left: float, bottom: float, right: float, top: float) -> float:
+        """The usable area inside a rectangle."""
+        if self.habitat is not None:
+            return self.habitat.area_within(left, bottom, right, top)
+        if self.torus:
+            return min(right - left, self.width) * min(top - bottom, self.height)
+        across = min(right, self.width) - max(left, 0.0)
+        return max(0.0, across) * max(0.0, min(top, self.height) - max(bottom, 0.0))
+
+    # What a kind of space defines.
+
+    def insert(self, agent: Body) -> None:
+        """Start to keep track of an agent, whose position is set and has been checked."""
+        raise NotImplementedError
+
+    def delete(self, agent: Body) -> None:
+        """Forget an agent, which still has the position that it was inserted with."""
+        raise NotImplementedError
+
+    def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        """A new list with every agent whose centre is in the rectangle. Extras do no harm."""
+        raise NotImplementedError
+
+    def obstacle(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
+        """An agent, other than `mover`, that leaves no room for a solid disc here."""
+        return None
+
+    def clears_edges(self, x: float, y: float, size: float) -> bool:
+        """Whether a solid disc with this centre stays inside the space."""
+        return True
+
+    def snap(self, x: float, y: float, solid: bool) -> tuple[float, float]:
+        """Where an agent that is sent to this point ends up."""
+        if self.torus:
+            # Twice, because a tiny negative number wraps to the width itself.
+            return x % self.width % self.width, y % self.height % self.height
+        return x, y
+
+    def arguments(self) -> dict[str, Any]:
+        """The constructor's arguments, by name. Checkpoints need them to make the space again."""
+        raise NotImplementedError
+
+    # What the engine calls.
+
+    def _join(self, timeline: Timeline, rng: RandomStream) -> None:
+        if self._timeline is not None:
+            raise InputError("This space belongs to another simulation; make a new one.")
+        self._timeline = timeline
+        self._rng = rng
+
+    def _stream(self) -> RandomStream:
+        if self._rng is None:
+            raise InputError("A space can draw random points only once it is in a Simulation.")
+        return self._rng
+
+    def _watch(self, x: float, y: float, radius: float, kind: type | None) -> None:
+        if self._timeline is not None and self._timeline._guarded:
+            self._timeline._drawing._reads("neighbours", (x, y, radius, kind))
+
+    def _site(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
+        """Where the body would stand if sent to the point. Raises if it may not."""
+        if not self.contains(x, y):
+            raise PlacementError(f"Cannot place {body!r} at ({x}, {y}): it is outside the space.")
+        x, y = self.snap(x, y, body._solid)
+        if body._solid:
+            size = body._diameter()
+            if not self.clears_edges(x, y, 0.0 if overhang else size):
+                raise PlacementError(
+                    f"Cannot place {body!r} of size {size:g} at ({x}, {y}): "
+                    "part of it would be outside the space."
+                )
+            other = self.obstacle(x, y, size, body)
+            if other is not None:
+                raise PlacementError(
+                    f"Cannot place {body!r} at ({x}, {y}): it would overlap {other!r}. "
+                    "Ask space.fits first, or give the class solid = False."
+                )
+        return x, y
+
+    def _relocate(self, body: Body, x: float, y: float) -> None:
+        """Move a body to a site that `_site` returned."""
+        self.delete(body)
+        body._place(x, y)
+        self.insert(body)
+
+    def _stretch(self, body: Body, reach: float) -> None:
+        """Hear that a body's reach changes."""
+        body._reach = reach
+
+    def _around(self, x: float, y: float, radius: float) -> list[Any]:
+        """Candidates for a disc: in any order, and on a torus perhaps more than once."""
+        if self.torus:
+            x, y = Space.snap(self, x, y, False)
+        # The margin keeps rounding from dropping an agent that lies exactly on the circle.
+        r = radius + 1e-12 * (radius + abs(x) + abs(y) + self.width + self.height)
+        found = self.candidates(x - r, y - r, x + r, y + r)
+        if self.torus:
+            for image in range(9):
+                u = x + (image % 3 - 1) * self.width
+                v = y + (image // 3 - 1) * self.height
+                if image != 4:
+                    found.extend(self.candidates(u - r, v - r, u + r, v + r))
+        return found
+
+    def _within(
+        self, x: float, y: float, radius: float, kind: type | None, skip: Body | None
+    ) -> list[Any]:
+        if not (radius >= 0 and abs(x) < INFINITY and abs(y) < INFINITY):
+            raise InputError(f"Cannot look within {radius} of ({x}, {y}).")
+        found = self._around(x, y, radius)
+        kept = 0
+        for body in found:
+            if (
+                body is not skip
+                and (kind is None or type(body) is kind or isinstance(body, kind))
+                and self.distance(x, y, body.x, body.y) <= radius
+            ):
+                found[kept] = body
+                kept += 1
+        return in_id_order(truncated(found, kept))
+
+
+def in_id_order(bodies: list[Any]) -> list[Any]:
+    """The bodies by id, each once. This makes a trace independent of the index."""
+    previous = 0
+    for body in bodies:
+        if body.id <= previous:
+            break
+        previous = body.id
+    else:
+        return bodies
+    if len(bodies) > 24:
+        by_id = {}
+        for body in bodies:
+            by_id[body.id] = body
+        return [by_id[key] for key in sorted(by_id)]
+    kept = 0
+    for body in bodies:  # an insertion sort, in place
+        place = kept
+        while place > 0:
+            other = bodies[place - 1]
+            if other.id <= body.id:
+                break
+            place -= 1
+        if place == 0 or bodies[place - 1] is not body:
+            for k in range(kept, place, -1):
+                bodies[k] = bodies[k - 1]
+            bodies[place] = body
+            kept += 1
+    return truncated(bodies, kept)
+
+
+def truncated(items: list[Any], length: int) -> list[Any]:
+    """The list, cut to its first items."""
+    if length < len(items):
+        del items[length:]
+    return items

@@ -1,0 +1,39 @@
+cimport cython
+from libc.math cimport sqrt
+
+from littoral.space.body cimport Body
+from littoral.time.prefetch cimport warm_item
+
+cdef int MINIMUM, LEVELS
+
+cdef class Index:
+    cpdef insert(self, Body body)
+    cpdef delete(self, Body body)
+    cpdef update(self, Body body)
+    cpdef list collect(self, double left, double bottom, double right, double top)
+
+cdef class CellIndex(Index):
+    cdef double _left, _bottom, _width, _height, _span
+    cdef list _bodies
+    cdef int _capacity, _count, _spare, _levels
+    cdef float[::1] _discs
+    cdef double[::1] _scales, _pads
+    cdef int[::1] _chain, _links, _heads, _columns, _rows, _starts, _counts
+
+    cpdef insert(self, Body body)
+    cpdef delete(self, Body body)
+    cpdef update(self, Body body)
+    @cython.locals(level=int, row=int, bin=int, start=int, x=double, y=double, reach=double)
+    cpdef list collect(self, double left, double bottom, double right, double top)
+    @cython.final
+    cdef inline int _column(self, double x, int level) noexcept
+    @cython.final
+    cdef inline int _row(self, double y, int level) noexcept
+    @cython.final
+    @cython.locals(level=int, bin=int)
+    cdef void _link(self, Body body) noexcept
+    @cython.final
+    cdef void _unlink(self, int handle) noexcept
+    @cython.final
+    @cython.locals(handle=int, level=int, bins=int)
+    cdef _rebuild(self, int capacity)

@@ -1,0 +1,176 @@
+"""The contract of a plane's index, and its tuned form: uniform bins at several scales."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+import numpy as np
+
+from littoral.space.body import Body
+from littoral.time.arrays import doubles, ints
+
+if not cython.compiled:
+    from math import sqrt
+
+    from littoral.time.prefetch import warm_item
+
+MINIMUM = 16
+LEVELS = 16
+
+
+class Index:
+    """Finds bodies by the square that encloses their reach."""
+
+    def insert(self, body: Body) -> None:
+        """Add a body, with its present position and reach."""
+        raise NotImplementedError
+
+    def delete(self, body: Body) -> None:
+        """Forget a body, whatever its position and reach are now."""
+        raise NotImplementedError
+
+    def update(self, body: Body) -> None:
+        """Take note of a body's new position or reach."""
+        self.delete(body)
+        self.insert(body)
+
+    def collect(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        """The bodies whose squares meet the rectangle, in any order."""
+        raise NotImplementedError
+
+
+class CellIndex(Index):
+    """Each body is in one bin, chosen by its centre, at the finest level that is as wide as it.
+
+    The finest bins hold about one body each, and each level's are four times as wide as the one
+    before. So a query among thousands of recruits does not widen because a few adults are large.
+
+    A bin is a doubly linked list. A query reads 16 bytes for each body: x, y and reach in single
+    precision (`_discs`, with the reach rounded generously up), and the next handle (`_chain`, a
+    view of the same memory). `_links` holds the previous handle, the bin and the level.
+    """
+
+    def __init__(self, left: float, bottom: float, width: float, height: float) -> None:
+        self._left, self._bottom, self._width, self._height = left, bottom, width, height
+        self._span = width + height
+        self._bodies: list[Any] = []
+        self._rebuild(MINIMUM)
+
+    def insert(self, body: Body) -> None:
+        if self._count == self._capacity:
+            self._rebuild(2 * self._capacity)
+        self._count += 1
+        body._handle = self._spare
+        self._spare = self._chain[4 * body._handle + 3]
+        self._bodies[body._handle] = body
+        self._link(body)
+
+    def delete(self, body: Body) -> None:
+        handle = body._handle
+        self._unlink(handle)
+        self._bodies[handle] = None
+        self._chain[4 * handle + 3] = self._spare
+        self._spare = handle
+        self._count -= 1
+        if self._capacity > MINIMUM and 8 * self._count < self._capacity:
+            self._rebuild(self._capacity // 2)
+
+    def update(self, body: Body) -> None:
+        self._unlink(body._handle)
+        self._link(body)
+
+    def collect(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        found: list[Any] = []
+        left, right = left - self._left, right - self._left
+        bottom, top = bottom - self._bottom, top - self._bottom
+        beyond = max(max(-right, left - self._width), max(-top, bottom - self._height))
+        for level in range(self._levels):
+            pad = self._pads[level]
+            if self._counts[level] == 0 or beyond > pad:
+                continue
+            first = self._column(left - pad, level)
+            last = self._column(right + pad, level)
+            for row in range(self._row(bottom - pad, level), self._row(top + pad, level) + 1):
+                start = self._starts[level] + row * self._columns[level]
+                for bin in range(start + first, start + last + 1):
+                    handle = self._heads[bin]
+                    while handle >= 0:
+                        x = self._discs[4 * handle]
+                        y = self._discs[4 * handle + 1]
+                        reach = self._discs[4 * handle + 2]
+                        if max(max(left - x, x - right), max(bottom - y, y - top)) <= reach:
+                            warm_item(self._bodies, handle)
+                            found.append(self._bodies[handle])
+                        handle = self._chain[4 * handle + 3]
+        return found
+
+    def _column(self, x: float, level: int) -> int:
+        return int(min(max(x * self._scales[level], 0.0), self._columns[level] - 1))
+
+    def _row(self, y: float, level: int) -> int:
+        return int(min(max(y * self._scales[level], 0.0), self._rows[level] - 1))
+
+    def _link(self, body: Body) -> None:
+        handle = body._handle
+        level = 0
+        while level < self._levels - 1 and 2 * body._reach * self._scales[level] > 1:
+            level += 1
+        self._counts[level] += 1
+        self._pads[level] = max(self._pads[level], body._reach)
+        bin = self._starts[level] + self._row(body.y - self._bottom, level) * self._columns[level]
+        bin += self._column(body.x - self._left, level)
+        self._discs[4 * handle] = body.x - self._left
+        self._discs[4 * handle + 1] = body.y - self._bottom
+        self._discs[4 * handle + 2] = min(body._reach + 1e-6 * (body._reach + self._span), 1e38)
+        head = self._heads[bin]
+        self._chain[4 * handle + 3] = head
+        self._links[3 * handle] = -1
+        self._links[3 * handle + 1] = bin
+        self._links[3 * handle + 2] = level
+        if head >= 0:
+            self._links[3 * head] = handle
+        self._heads[bin] = handle
+
+    def _unlink(self, handle: int) -> None:
+        after = self._chain[4 * handle + 3]
+        before = self._links[3 * handle]
+        if after >= 0:
+            self._links[3 * after] = before
+        if before >= 0:
+            self._chain[4 * before + 3] = after
+        else:
+            self._heads[self._links[3 * handle + 1]] = after
+        self._counts[self._links[3 * handle + 2]] -= 1
+
+    def _rebuild(self, capacity: int) -> None:
+        bodies = self._bodies
+        self._bodies = [None] * capacity
+        self._capacity: int = capacity
+        self._count: int = 0
+        self._spare = 0
+        self._chain = ints(4 * capacity)
+        self._discs: Any = np.asarray(self._chain).view(np.float32).data
+        self._links = ints(3 * capacity)
+        for handle in range(capacity):
+            self._chain[4 * handle + 3] = handle + 1  # unused handles form a list of their own
+        self._scales, self._pads = doubles(LEVELS), doubles(LEVELS)
+        self._columns, self._rows = ints(LEVELS), ints(LEVELS)
+        self._starts, self._counts = ints(LEVELS), ints(LEVELS)
+        longest = max(self._width, self._height)
+        side = max(sqrt(2 * self._width * self._height / capacity), longest / capacity)
+        bins = 0
+        for level in range(LEVELS):
+            self._levels: int = level + 1
+            self._scales[level] = 1 / side
+            self._columns[level] = int(self._width / side) + 1
+            self._rows[level] = int(self._height / side) + 1
+            self._starts[level] = bins
+            bins += self._columns[level] * self._rows[level]
+            if side > longest:
+                break
+            side *= 4
+        self._heads = ints(bins, -1)
+        for body in bodies:
+            if body is not None:
+                self.insert(body)

@@ -1,0 +1,99 @@
+"""An arena of any shape: a polygon, with holes for boulders and pools."""
+
+from __future__ import annotations
+
+from math import hypot
+from typing import Any
+
+import numpy as np
+
+from littoral.errors import InputError
+
+TILES = 128
+MAX_VERTICES = 200_000
+
+
+class Habitat:
+    """A valid shapely polygon or multipolygon, with quick answers about points in it.
+
+    shapely takes microseconds for one point. So the distance to the shoreline is tabulated for
+    the centres of a grid of tiles, and shapely is asked only about points near that line.
+    """
+
+    def __init__(self, shape: Any) -> None:
+        import shapely
+
+        if not isinstance(shape, (shapely.Polygon, shapely.MultiPolygon)):
+            raise InputError(f"A habitat is a polygon or multipolygon, not {type(shape).__name__}.")
+        if shapely.get_num_coordinates(shape) > MAX_VERTICES:
+            raise InputError(
+                f"The habitat is past the limit of {MAX_VERTICES:,} vertices. Simplify it, with "
+                "shapely's simplify or your GIS."
+            )
+        if not shape.is_valid:
+            raise InputError(
+                f"The habitat is not a valid polygon: {shapely.is_valid_reason(shape)}. Mend it "
+                'with shapely.make_valid, or "Fix geometries" in QGIS.'
+            )
+        if not shape.area > 0:
+            raise InputError("The habitat has no area.")
+        self.shape = shapely.force_2d(shape)
+        shapely.prepare(self.shape)
+        self.area: float = shape.area
+        self.left, self.bottom, right, top = (float(edge) for edge in shape.bounds)
+        self.width, self.height = right - self.left, top - self.bottom
+        self._tile = max(self.width, self.height) / TILES
+        self._columns = int(self.width / self._tile) + 1
+        self._shoreline = shapely.STRtree(_segments(self.shape))
+        x, y = self._centres(self._columns, int(self.height / self._tile) + 1, self._tile)
+        _, distances = self._shoreline.query_nearest(
+            shapely.points(x.ravel(), y.ravel()), return_distance=True, all_matches=False
+        )
+        inside = shapely.intersects_xy(self.shape, x.ravel(), y.ravel())
+        self._depths: list[float] = np.where(inside, distances, -distances).tolist()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Habitat, (self.shape,)
+
+    def holds(self, x: float, y: float, radius: float) -> bool:
+        """Whether the disc lies wholly in the habitat. The shoreline itself counts as inside."""
+        if not (0 <= x - self.left <= self.width and 0 <= y - self.bottom <= self.height):
+            return False
+        tile = int((y - self.bottom) / self._tile) * self._columns
+        depth = self._depths[tile + int((x - self.left) / self._tile)] - radius
+        if abs(depth) > self._tile:  # no point is that far from the centre of its tile
+            return depth > 0
+        import shapely
+
+        if not shapely.intersects_xy(self.shape, x, y):
+            return False
+        if radius == 0:
+            return True
+        close = self._shoreline.query(shapely.Point(x, y), "dwithin", radius * (1 - 1e-12))
+        return len(close) == 0
+
+    def mask(self, columns: int, rows: int, cell: float) -> Any:
+        """For a grid from the lower left corner, whether each cell's centre is in the habitat."""
+        import shapely
+
+        return shapely.intersects_xy(self.shape, *self._centres(columns, rows, cell))
+
+    def area_within(self, left: float, bottom: float, right: float, top: float) -> float:
+        """The area of the habitat inside a rectangle."""
+        import shapely
+
+        width, height = right - left, top - bottom
+        if self.holds(left + width / 2, bottom + height / 2, hypot(width, height) / 2):
+            return width * height
+        return float(shapely.clip_by_rect(self.shape, left, bottom, right, top).area)
+
+    def _centres(self, columns: int, rows: int, cell: float) -> tuple[Any, Any]:
+        x, y = np.meshgrid(np.arange(columns) + 0.5, np.arange(rows) + 0.5)
+        return self.left + x * cell, self.bottom + y * cell
+
+
+def _segments(shape: Any) -> Any:
+    import shapely
+
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
+    return shapely.linestrings(np.concatenate([np.stack([r[:-1], r[1:]], 1) for r in rings]))

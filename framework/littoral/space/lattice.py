@@ -1,0 +1,308 @@
+"""Grid-snapped space."""
+
+from __future__ import annotations
+
+from math import ceil
+from numbers import Integral
+from typing import Any
+
+import cython
+import numpy as np
+
+from littoral.errors import InputError, PlacementError
+from littoral.space.base import Space
+from littoral.space.body import Body
+from littoral.space.cells import CellIndex
+from littoral.space.habitat import Habitat
+from littoral.time.arrays import ints, octets
+
+if not cython.compiled:
+    from littoral.time.prefetch import warm_int, warm_item, warm_octet
+
+MAX_CELLS = 100_000_000
+
+
+class Lattice(Space):
+    """Square cells, each with room for one solid agent, which sits at its centre.
+
+    Positions are in the same units as on a plane: cell (i, j) has its centre at
+    ((i + ½) × cell, (j + ½) × cell). Agents that are not solid may be anywhere.
+    """
+
+    def __init__(
+        self,
+        columns: int,
+        rows: int,
+        cell: float = 1.0,
+        torus: bool = False,
+        *,
+        habitat: Habitat | None = None,
+    ) -> None:
+        if not all(isinstance(n, Integral) and n >= 1 for n in (columns, rows)):
+            raise InputError(f"A lattice needs whole numbers of cells, not {columns} by {rows}.")
+        if int(columns) * int(rows) > MAX_CELLS:
+            raise InputError(f"{columns} by {rows} is past the limit of {MAX_CELLS:,} cells.")
+        Space.__init__(self, columns * cell, rows * cell, torus, habitat)
+        self.columns, self.rows, self.cell = int(columns), int(rows), float(cell)
+        self._per_cell = 1 / self.cell
+        cells = self.columns * self.rows
+        # Occupancy is a bit for each cell, so that it stays in cache even for millions of cells.
+        self._taken = octets(cells // 8 + 1)
+        self._handles = ints(cells)
+        self._bodies: list[Any] = []
+        self._spare = ints(16)
+        self._spares = 0
+        self._loose = CellIndex(self.left, self.bottom, self.width, self.height)
+        self._loose_count = 0
+        self._counting = False
+        self.usable: Any = np.broadcast_to(True, (self.rows, self.columns))
+        if habitat is not None:
+            self.usable = habitat.mask(self.columns, self.rows, self.cell)
+            self._usable: Any = self.usable.ravel().view(np.uint8).data
+        self._sites = cells if habitat is None else int(self.usable.sum())
+        if self._sites == 0:
+            raise InputError(f"No cell of width {cell:g} has its centre inside the habitat.")
+        self._vacant = self._sites
+        self.area = self._sites * self.cell * self.cell
+
+    @classmethod
+    def over(cls, shape: Any, cell: float = 1.0) -> Lattice:
+        """The cells whose centres are inside a shapely polygon or multipolygon."""
+        habitat = shape if isinstance(shape, Habitat) else Habitat(shape)
+        columns, rows = (ceil(side / cell - 1e-9) for side in (habitat.width, habitat.height))
+        return cls(max(columns, 1), max(rows, 1), cell, habitat=habitat)
+
+    def __repr__(self) -> str:
+        return f"Lattice({self.columns}, {self.rows}, cell={self.cell:g}, torus={self.torus})"
+
+    def arguments(self) -> dict[str, Any]:
+        names = "columns", "rows", "cell", "torus", "habitat"
+        return {name: getattr(self, name) for name in names}
+
+    def occupant(self, column: int, row: int) -> Any:
+        """The solid agent in a cell, or None. Indices wrap on a torus; beyond an edge is None."""
+        cell = self._look_at(column, row)
+        return None if cell < 0 else self._holder(cell)
+
+    def is_vacant(self, column: int, row: int) -> bool:
+        """Whether there is such a cell, and a solid agent could take it."""
+        cell = self._look_at(column, row)
+        return cell >= 0 and not self._is_taken(cell) and self._is_usable(cell)
+
+    def taken_sides(self, column: int, row: int) -> int:
+        """Which of a cell's four neighbours hold a solid agent: 1 (+y) + 2 (−y) + 4 (+x) + 8 (−x)."""
+        guarded = self._timeline is not None and self._timeline._guarded
+        if 0 < column < self.columns - 1 and 0 < row < self.rows - 1 and not guarded:
+            cell = row * self.columns + column
+            upright = self._is_taken(cell + self.columns) + 2 * self._is_taken(cell - self.columns)
+            return upright + 4 * self._is_taken(cell + 1) + 8 * self._is_taken(cell - 1)
+        sides = 0
+        for side in range(4):
+            offset = 1 - 2 * (side & 1)
+            if self.occupant(column + offset * (side > 1), row + offset * (side < 2)) is not None:
+                sides += 1 << side
+        return sides
+
+    def warm(self, column: int, row: int) -> None:
+        """Hint that a cell and those above and below it are about to be used. See `warm_item`."""
+        if 0 <= column < self.columns and 0 < row < self.rows - 1:
+            cell = row * self.columns + column
+            warm_int(self._handles, cell)
+            warm_octet(self._taken, cell >> 3)
+            warm_octet(self._taken, (cell - self.columns) >> 3)
+            warm_octet(self._taken, (cell + self.columns) >> 3)
+
+    def centre(self, column: int, row: int) -> tuple[float, float]:
+        """The position of a cell's centre."""
+        return self.left + (column + 0.5) * self.cell, self.bottom + (row + 0.5) * self.cell
+
+    def locate(self, x: float, y: float) -> tuple[int, int]:
+        """The column and row of the cell that holds a point of the space."""
+        return self._column(x), self._row(y)
+
+    def random_point(self) -> tuple[float, float]:
+        """The centre of a random cell."""
+        while True:
+            cell = self._stream().integers(self.columns * self.rows)
+            if self._is_usable(cell):
+                return self.centre(cell % self.columns, cell // self.columns)
+
+    def random_site(self, size: float) -> tuple[float, float]:
+        """The centre of a random vacant cell."""
+        if self._vacant == 0:
+            raise PlacementError("Every cell of the lattice is taken.")
+        if not self._counting:
+            self._count_vacancies()
+        # Find the k-th vacant cell through counts for blocks of 4096 and of 64 cells.
+        k = self._stream().integers(self._vacant)
+        block = 0
+        while k >= self._vacant_4096[block]:
+            k -= self._vacant_4096[block]
+            block += 1
+        block *= 64
+        while k >= self._vacant_64[block]:
+            k -= self._vacant_64[block]
+            block += 1
+        cell = block * 64 - 1
+        while k >= 0:
+            cell += 1
+            k -= not self._is_taken(cell) and self._is_usable(cell)
+        return self.centre(cell % self.columns, cell // self.columns)
+
+    def vacancy(self) -> float:
+        """The share of cells that are vacant."""
+        if self._timeline is not None and self._timeline._guarded:
+            self._timeline._drawing._reads("count", None)
+        return self._vacant / self._sites
+
+    def contains(self, x: float, y: float) -> bool:
+        if 0 <= x - self.left < self.width and 0 <= y - self.bottom < self.height:
+            return self.habitat is None or bool(self.habitat.holds(x, y, 0.0))
+        return self.torus and Space.contains(self, x, y)
+
+    def clears_edges(self, x: float, y: float, size: float) -> bool:
+        return self.habitat is None or self._is_usable(self._cell_at(x, y))
+
+    def snap(self, x: float, y: float, solid: bool) -> tuple[float, float]:
+        if not (0 <= x < self.width and 0 <= y < self.height):
+            x, y = Space.snap(self, x, y, solid)
+        if solid:
+            x = self.left + (self._column(x) + 0.5) * self.cell
+            y = self.bottom + (self._row(y) + 0.5) * self.cell
+        return x, y
+
+    def obstacle(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
+        other = self._holder(self._cell_at(x, y))
+        return None if other is mover else other
+
+    def area_within(self, left: float, bottom: float, right: float, top: float) -> float:
+        if self.habitat is None:
+            return Space.area_within(self, left, bottom, right, top)
+        columns = np.arange(self.columns + 1) * self.cell + self.left
+        rows = np.arange(self.rows + 1) * self.cell + self.bottom
+        i, j = self.locate(left, bottom)
+        k, m = self.locate(right, top)
+        across = np.diff(columns[i : k + 2].clip(left, right))
+        up = np.diff(rows[j : m + 2].clip(bottom, top))
+        return float((self.usable[j : m + 1, i : k + 1] * across * up[:, None]).sum())
+
+    def insert(self, agent: Body) -> None:
+        if not agent._solid:
+            self._loose.insert(agent)
+            self._loose_count += 1
+            return
+        if self._spares == 0:
+            if len(self._bodies) == len(self._spare):
+                self._spare = ints(2 * len(self._bodies))
+            agent._handle = len(self._bodies)
+            self._bodies.append(None)
+        else:
+            self._spares -= 1
+            agent._handle = self._spare[self._spares]
+        self._bodies[agent._handle] = agent
+        self._take(self._cell_of_centre(agent.x, agent.y), agent._handle)
+
+    def delete(self, agent: Body) -> None:
+        if not agent._solid:
+            self._loose.delete(agent)
+            self._loose_count -= 1
+            return
+        self._flip(self._cell_of_centre(agent.x, agent.y), 1)
+        self._bodies[agent._handle] = None
+        self._spare[self._spares] = agent._handle
+        self._spares += 1
+
+    def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        found = self._loose.collect(left, bottom, right, top) if self._loose_count else []
+        if (
+            right >= self.left
+            and top >= self.bottom
+            and left <= self.left + self.width
+            and bottom <= self.bottom + self.height
+        ):
+            inset = 0.49 * self.cell  # leaves out cells whose centres are clearly beyond
+            first, last = self._column(left + inset), self._column(right - inset)
+            for row in range(self._row(bottom + inset), self._row(top - inset) + 1):
+                for column in range(first, last + 1):
+                    other = self._holder(row * self.columns + column)
+                    if other is not None:
+                        found.append(other)
+        return found
+
+    def _site(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
+        if body._solid and self.habitat is None and 0 <= x < self.width and 0 <= y < self.height:
+            column, row = self._column(x), self._row(y)
+            if not self._is_taken(row * self.columns + column):  # the usual case, in brief
+                return (column + 0.5) * self.cell, (row + 0.5) * self.cell
+        return Space._site(self, body, x, y, overhang)
+
+    def _relocate(self, body: Body, x: float, y: float) -> None:
+        if body._solid:
+            self._flip(self._cell_of_centre(body.x, body.y), 1)
+            self._take(self._cell_of_centre(x, y), body._handle)
+            body._place(x, y)
+        else:
+            body._place(x, y)
+            self._loose.update(body)
+
+    def _look_at(self, column: int, row: int) -> int:
+        """The number of a cell that a rule asks about, or −1 if there is no such cell."""
+        if self._timeline is not None and self._timeline._guarded:
+            self._watch_cell(column, row)
+        if 0 <= column < self.columns and 0 <= row < self.rows:
+            return row * self.columns + column
+        return self._beyond(column, row)
+
+    def _watch_cell(self, column: int, row: int) -> None:
+        x, y = self.centre(column, row)
+        self._watch(x, y, 0.0, None)
+
+    def _beyond(self, column: int, row: int) -> int:
+        return row % self.rows * self.columns + column % self.columns if self.torus else -1
+
+    def _cell_at(self, x: float, y: float) -> int:
+        return self._row(y) * self.columns + self._column(x)
+
+    def _cell_of_centre(self, x: float, y: float) -> int:
+        """`_cell_at` for a point that is far from every border, and so needs less care."""
+        column, row = int((x - self.left) * self._per_cell), int((y - self.bottom) * self._per_cell)
+        return row * self.columns + column
+
+    def _column(self, x: float) -> int:
+        return int(min(max((x - self.left) / self.cell, 0.0), self.columns - 1))
+
+    def _row(self, y: float) -> int:
+        return int(min(max((y - self.bottom) / self.cell, 0.0), self.rows - 1))
+
+    def _is_usable(self, cell: int) -> bool:
+        return self.habitat is None or bool(self._usable[cell] != 0)
+
+    def _is_taken(self, cell: int) -> bool:
+        return self._taken[cell >> 3] >> (cell & 7) & 1  # type: ignore[no-any-return]
+
+    def _holder(self, cell: int) -> Body | None:
+        if not self._is_taken(cell):
+            return None
+        warm_item(self._bodies, self._handles[cell])
+        return self._bodies[self._handles[cell]]  # type: ignore[no-any-return]
+
+    def _take(self, cell: int, handle: int) -> None:
+        self._handles[cell] = handle
+        self._flip(cell, -1)
+
+    def _flip(self, cell: int, vacancies: int) -> None:
+        self._taken[cell >> 3] ^= 1 << (cell & 7)
+        self._vacant += vacancies
+        if self._counting:
+            self._vacant_64[cell >> 6] += vacancies
+            self._vacant_4096[cell >> 12] += vacancies
+
+    def _count_vacancies(self) -> None:
+        cells = self.columns * self.rows
+        self._vacant_64 = ints(cells // 64 + 1)
+        self._vacant_4096 = ints(cells // 4096 + 1)
+        for cell in range(cells):
+            if not self._is_taken(cell) and self._is_usable(cell):
+                self._vacant_64[cell >> 6] += 1
+                self._vacant_4096[cell >> 12] += 1
+        self._counting = True

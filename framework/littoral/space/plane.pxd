@@ -1,0 +1,23 @@
+cimport cython
+
+from littoral.space.base cimport Point, Space, in_id_order, truncated
+from littoral.space.body cimport Body
+from littoral.space.cells cimport CellIndex, Index
+
+cdef double TOLERANCE
+
+cdef class Plane(Space):
+    cdef readonly bint overlap
+    cdef readonly object index
+    cdef Index _index
+    cdef double _free_x, _free_y, _free_size, _free_at
+
+    cpdef Point random_site(self, double size) except *
+    cpdef bint clears_edges(self, double x, double y, double size) except -1
+    @cython.locals(other=Body)
+    cpdef Body obstacle(self, double x, double y, double size, Body mover)
+    cpdef insert(self, Body agent)
+    cpdef delete(self, Body agent)
+    cpdef list candidates(self, double left, double bottom, double right, double top)
+    @cython.locals(body=Body, kept=Py_ssize_t)
+    cdef list _reaching(self, double x, double y, double radius, Body skip)

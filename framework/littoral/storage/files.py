@@ -1,0 +1,116 @@
+"""Writes files so that a reader sees the old one or the new one, never a part."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from littoral.errors import StorageError
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure of the disk into one clear message."""
+    try:
+        yield
+    except OSError as error:
+        raise StorageError(
+            f"Cannot write {path}: {error.strerror or error}. What was stored before is intact."
+        ) from error
+
+
+@contextmanager
+def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
+    """A file that takes the place of `path` only once it is whole and on the disk."""
+    draft = path.with_name(f".{path.stem}.{os.getpid()}.tmp{path.suffix}")
+    try:
+        with writing(path):
+            with open(draft, "wb") if binary else open(draft, "w", encoding="utf-8", newline="") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def cell(value: Any) -> Any:
+    """A value for a CSV file. Text that a spreadsheet would take for a formula gets an apostrophe."""
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, float):
+        return None if value != value else float(value)
+    if getattr(value, "ndim", None) == 0:
+        return cell(value.item())
+    text = str(value)
+    return f"'{text}" if text.startswith(FORMULA_STARTS) else text
+
+
+def uncell(value: Any) -> Any:
+    """Undo `cell`."""
+    guarded = isinstance(value, str) and value[:1] == "'" and value[1:].startswith(FORMULA_STARTS)
+    return value[1:] if guarded else value
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Write a table. Floats keep every digit, and a missing value is an empty cell."""
+    with atomic(path) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(cell, header))
+        writer.writerows(map(cell, row) for row in rows)
+
+
+def plain(value: Any) -> Any:
+    """A readable stand-in for a setting, in strict JSON."""
+    if getattr(value, "ndim", None) is not None:
+        return plain(value.tolist())
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, (bool, int, float, str)):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    if isinstance(value, (set, frozenset)):
+        return sorted(map(str, value))
+    if hasattr(value, "__qualname__"):
+        return value.__qualname__
+    return repr(value) if type(value).__repr__ is not object.__repr__ else type(value).__name__
+
+
+def write_json(path: Path, document: Any, indent: int | None = 2) -> None:
+    """Write a JSON file."""
+    with atomic(path) as file:
+        file.write(json.dumps(document, indent=indent, ensure_ascii=False) + "\n")
+
+
+def check_version(document: Any, path: Path, what: str, latest: int) -> None:
+    """Refuse a document that is not of this format, or is of a version still to come."""
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if isinstance(version, int) and version > latest:
+        raise StorageError(
+            f"{path} is a {what} of format version {version}, newer than this Littoral reads "
+            f"({latest}). Upgrade Littoral to open it."
+        )
+    if not isinstance(version, int) or document.get("format") != f"littoral-{what}":
+        raise StorageError(f"{path} is not a Littoral {what}.")
+
+
+def read_json(path: Path) -> Any:
+    """The contents of a JSON file."""
+    try:
+        return json.loads(path.read_bytes())
+    except OSError as error:
+        raise StorageError(f"Cannot read {path}: {error.strerror}.") from None
+    except (ValueError, RecursionError) as error:
+        raise StorageError(f"{path} is damaged: {error}.") from None

@@ -1,0 +1,1 @@
+"""Many runs: sweeps, comparisons, sensitivity analyses and experiments."""

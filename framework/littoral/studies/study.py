@@ -1,0 +1,191 @@
+"""The results of many runs, as DataFrames."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from littoral.errors import StorageError
+from littoral.runs.result import read_csv
+from littoral.studies.jobs import QUANTILES
+from littoral.studies.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CONFIDENCE = 0.95
+ALL_PAIRS_UP_TO = 6
+BOOKKEEPING = ("replicate", "seed", "status", "message")
+
+
+class Study:
+    """A sweep, comparison or sensitivity analysis. `varied` names the columns that label a run."""
+
+    def __init__(self, store: Store, folder: Path | None) -> None:
+        info = store.info()
+        if info is None:
+            raise StorageError(f"The study in {folder} was killed as it began. Start it again.")
+        self.info = info
+        self.folder = folder
+        self.varied: list[str] = info["varied"]
+        self._store = store
+
+    @classmethod
+    def _load(cls, folder: Path) -> Study:
+        return cls(Store(folder / "sweep.sqlite"), folder)
+
+    def __repr__(self) -> str:
+        counts = f"{self._store.count():,} runs, {self.failed} failed, {self.missing} missing"
+        return f"<Study of {self.info['model']}: {counts}>"
+
+    @property
+    def failed(self) -> int:
+        """How many runs ended in an error."""
+        return self._store.count("status = 'failed'")
+
+    @property
+    def missing(self) -> int:
+        """How many runs are still to be made."""
+        return self._store.count("status = 'waiting'")
+
+    @cached_property
+    def results(self) -> pd.DataFrame:
+        """A row for each run that has ended: its labels, seed, final values, status and message."""
+        import pandas as pd
+
+        header = self._header()
+        return pd.DataFrame(list(self._rows(header)), columns=header)
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """Every run's series, one below another, with its labels and replicate."""
+        return self._stacked("series")
+
+    @cached_property
+    def sizes(self) -> pd.DataFrame:
+        """The final size distribution of each run, as 201 quantiles."""
+        return self._stacked("sizes")
+
+    @cached_property
+    def extras(self) -> list[dict[str, Any]]:
+        """For each row of `results`, the arrays that `measure` returned."""
+        found = self._store.details("extras")
+        return [{k: np.array(v) for k, v in (arrays or {}).items()} for _, arrays in found]
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """For each configuration and final value: the mean, with its 95% t interval."""
+        import pandas as pd
+
+        rows = []
+        for labels, runs in self._configurations():
+            for name in self.measures:
+                values = runs[name].dropna()
+                error = values.sem() * critical_t(len(values) - 1)
+                mean = values.mean()
+                rows.append([*labels, name, len(values), mean, mean - error, mean + error])
+        return pd.DataFrame(rows, columns=[*self.varied, "measure", "runs", "mean", "low", "high"])
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """Second minus first for each final value, with Welch's 95% interval.
+
+        Up to six configurations are compared in all pairs, and more only with the first.
+        """
+        import pandas as pd
+
+        groups = [(self.name_of(labels), runs) for labels, runs in self._configurations()]
+        few = len(groups) <= ALL_PAIRS_UP_TO
+        pairs = combinations(groups, 2) if few else ((groups[0], other) for other in groups[1:])
+        rows = [
+            [name, first, second, *welch(a[name].dropna(), b[name].dropna())]
+            for (first, a), (second, b) in pairs
+            for name in self.measures
+        ]
+        return pd.DataFrame(rows, columns=["measure", "first", "second", "difference", "low", "high"])
+
+    @cached_property
+    def indices(self) -> pd.DataFrame:
+        """The indices of a sensitivity analysis."""
+        if self.folder is None or not (self.folder / "sensitivity.csv").exists():
+            raise StorageError("This study has no sensitivity indices.")
+        return read_csv(self.folder / "sensitivity.csv")
+
+    @property
+    def measures(self) -> list[str]:
+        """The columns of `results` that hold final values."""
+        skip = {*self.varied, *BOOKKEEPING, "time"}
+        return [name for name in self.results.select_dtypes("number") if name not in skip]
+
+    def name_of(self, labels: Any) -> str:
+        """A configuration's name, from its values of `varied`."""
+        if self.varied == ["configuration"]:
+            return str(labels[0])
+        return ", ".join(f"{name}={value}" for name, value in zip(self.varied, labels, strict=True))
+
+    def _configurations(self, table: Any = None) -> list[tuple[Any, Any]]:
+        table = self.results if table is None else table
+        if not self.varied or table.empty:
+            return [] if table.empty else [((), table)]
+        return list(table.groupby(self.varied, sort=False, dropna=False))
+
+    def _column(self, name: str) -> str:
+        """A final value keeps its name unless a label has it."""
+        return f"final_{name}" if name in self.varied or name in BOOKKEEPING else name
+
+    def _header(self) -> list[str]:
+        finals: dict[str, None] = {}
+        for run in self._store.runs():
+            finals.update(dict.fromkeys(map(self._column, run["final"])))
+        return [*self.varied, "replicate", "seed", *finals, "status", "message"]
+
+    def _rows(self, header: list[str]) -> Iterator[list[Any]]:
+        for run in self._store.runs():
+            row = {**run, **_flat(run["labels"]), **{self._column(k): v for k, v in run["final"].items()}}
+            yield [row.get(name) for name in header]
+
+    def _stacked(self, part: str) -> pd.DataFrame:
+        import pandas as pd
+
+        tables = []
+        for labels, value in self._store.details(part):
+            if value:
+                columns = {"quantile": QUANTILES, "size": value} if part == "sizes" else value
+                renamed = {self._column(name): values for name, values in columns.items()}
+                tables.append(pd.DataFrame({**_flat(labels), **renamed}))
+        empty = pd.DataFrame(columns=[*self.varied, "replicate"])
+        return pd.concat(tables, ignore_index=True) if tables else empty
+
+
+def _flat(labels: dict[str, Any]) -> dict[str, Any]:
+    """Labels as single cells, written as they would be on the command line."""
+    flat = {}
+    for name, value in labels.items():
+        text = ",".join(map(str, value)) if isinstance(value, list) else value
+        flat[name] = "none" if text is None else float("inf") if text == "inf" else text
+    return flat
+
+
+def critical_t(freedom: Any) -> Any:
+    """The multiplier of a standard error for a 95% interval; NaN with no degrees of freedom."""
+    from scipy.special import stdtrit
+
+    return stdtrit(np.where(np.asarray(freedom) > 0, freedom, np.nan), (1 + CONFIDENCE) / 2)
+
+
+def welch(first: Any, second: Any) -> tuple[float, float, float]:
+    """The difference of two means, and its interval. Too few runs leave the interval missing."""
+    difference = second.mean() - first.mean()
+    if min(len(first), len(second)) < 2:
+        return difference, np.nan, np.nan
+    a, b = first.sem() ** 2, second.sem() ** 2
+    if a + b == 0:
+        return difference, difference, difference
+    freedom = 1 / ((a / (a + b)) ** 2 / (len(first) - 1) + (b / (a + b)) ** 2 / (len(second) - 1))
+    error = float(np.sqrt(a + b) * critical_t(freedom))
+    return difference, difference - error, difference + error

@@ -1,0 +1,1 @@
+"""Time: events, the queues that order them, regular ticks and random draws."""

@@ -1,0 +1,67 @@
+cimport cython
+
+cdef double INFINITY
+
+cdef class Timeline
+cdef class Call
+
+cdef class Event:
+    cdef Timeline _timeline
+    cdef double _time
+    cdef long long _order
+    cdef int _priority
+    cdef int _slot
+    cdef bint _aside
+
+    cpdef cancel(self)
+    cpdef reschedule(self, at=*, after=*)
+    @cython.final
+    cdef bint _precedes(self, Event other) noexcept
+    cdef _fire(self)
+    cdef void _warm(self) noexcept
+    cdef _catch_up(self)
+    cdef _revive(self)
+    cdef _reads(self, str what, details)
+    cdef _reads_time(self, str what)
+    cdef _reads_parameter(self, rule)
+
+cdef class Reactive(Event):
+    cdef Reactive _sibling
+    cdef bint _stale, _follows_agent
+
+    @cython.final
+    cdef _mark(self)
+    cdef _update(self)
+    cdef _retire(self)
+
+cdef class Owner:
+    cdef _adopt(self, Call call)
+    cdef _release(self, Call call)
+
+cdef class Call(Event):
+    cdef public object callback
+    cdef public tuple args
+    cdef public Owner owner
+
+cdef class Queue:
+    cpdef int push(self, Event event) except -1
+    cpdef remove(self, Event event, int handle)
+    cpdef Event first(self)
+
+cdef class Timeline:
+    cdef readonly Queue _queue
+    cdef public double _now
+    cdef public long long _scheduled
+    cdef list _stale
+    cdef Py_ssize_t _marked
+    cdef Event _firing, _drawing
+    cdef bint _guarded
+
+    @cython.locals(time=double, delay=double)
+    cdef double _resolve(self, at, after) except? -1
+    @cython.locals(event=Reactive, done=Py_ssize_t)
+    cdef _settle(self)
+    @cython.final
+    cdef _enqueue(self, Event event, double time)
+    @cython.final
+    cdef _withdraw(self, Event event)

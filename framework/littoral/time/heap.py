@@ -1,0 +1,166 @@
+"""The tuned event queue: a small heap of imminent events, and an unsorted pool of the rest.
+
+Most distant events (a death from old age, a contact years away) are cancelled before they come
+close. In the pool they cost O(1) to add and to drop, and they leave the heap small enough to stay
+in cache. When the heap runs dry, the earliest part of the pool moves into it.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+
+from littoral.time.arrays import doubles, ints
+from littoral.time.events import Event, Queue
+
+if not cython.compiled:
+    from littoral.time.prefetch import warm_item
+
+MINIMUM = 64
+SAMPLE = 64
+
+
+class HeapQueue(Queue):
+    """Events at or before `_horizon` are in a 4-ary heap, and later ones in the pool.
+
+    Both share `_times` and `_handles`: the heap grows from the front of the arrays and the pool
+    from the back. `_places` maps a handle to its position there.
+    """
+
+    def __init__(self) -> None:
+        self._events: list[Event | None] = []
+        self._rebuild(MINIMUM)
+
+    def __len__(self) -> int:
+        return self._capacity - self._spares
+
+    def events(self) -> list[Event]:
+        return [event for event in self._events if event is not None]
+
+    def push(self, event: Event) -> int:
+        if self._spares == 0:
+            self._rebuild(2 * self._capacity)
+        self._spares -= 1
+        handle = self._spare[self._spares]
+        self._events[handle] = event
+        if event._time > self._horizon:
+            self._pool -= 1
+            self._put(self._pool, event._time, handle)
+        else:
+            self._heap += 1
+            self._rise(self._heap - 1, event._time, handle)
+            if self._heap > self._heap_limit:
+                self._spill()
+        return handle
+
+    def remove(self, event: Event, handle: int) -> None:
+        place = self._places[handle]
+        if place >= self._pool:
+            self._put(place, self._times[self._pool], self._handles[self._pool])
+            self._pool += 1
+        else:
+            self._heap -= 1
+            if place < self._heap:
+                self._rise(self._sink(place), self._times[self._heap], self._handles[self._heap])
+        self._events[handle] = None
+        self._spare[self._spares] = handle
+        self._spares += 1
+        if self._capacity > MINIMUM and 8 * (self._capacity - self._spares) < self._capacity:
+            self._rebuild(self._capacity // 2)
+
+    def first(self) -> Event | None:
+        if self._heap == 0:
+            if self._pool == self._capacity:
+                return None
+            self._refill()
+        return self._events[self._handles[0]]  # type: ignore[no-any-return]
+
+    def _put(self, place: int, time: float, handle: int) -> None:
+        self._times[place] = time
+        self._handles[place] = handle
+        self._places[handle] = place
+
+    def _wins_tie(self, handle: int, rival: int) -> bool:
+        a, b = self._events[handle], self._events[rival]
+        assert a is not None
+        assert b is not None
+        return a._precedes(b)
+
+    def _rise(self, place: int, time: float, handle: int) -> None:
+        """Put an entry in the gap at `place`, or as far above it as it belongs."""
+        while place > 0:
+            parent = (place - 1) >> 2
+            above = self._times[parent]
+            if time > above or (time == above and self._wins_tie(self._handles[parent], handle)):
+                break
+            self._put(place, above, self._handles[parent])
+            place = parent
+        self._put(place, time, handle)
+
+    def _sink(self, place: int) -> int:
+        """Move the gap at `place` down to a leaf, promoting the earliest child at each level."""
+        while 4 * place + 1 < self._heap:
+            best = 4 * place + 1
+            earliest = self._times[best]
+            for child in range(best + 1, min(best + 4, self._heap)):
+                time = self._times[child]
+                if time == earliest and self._wins_tie(self._handles[child], self._handles[best]):
+                    best = child
+                best = child if time < earliest else best
+                earliest = min(earliest, time)
+            self._put(place, earliest, self._handles[best])
+            place = best
+        return place
+
+    def _refill(self) -> None:
+        """Move about the earliest 1/32 of the pool into the empty heap."""
+        size = self._capacity - self._pool
+        if size <= SAMPLE:
+            self._horizon = float("inf")
+        else:
+            earliest = second = float("inf")
+            for k in range(SAMPLE):
+                time = self._times[self._pool + k * (size // SAMPLE)]
+                second = min(second, max(earliest, time))
+                earliest = min(earliest, time)
+            self._horizon = second
+        for place in range(self._pool, self._capacity):
+            time = self._times[place]
+            if time <= self._horizon:
+                handle = self._handles[place]
+                self._put(place, self._times[self._pool], self._handles[self._pool])
+                self._pool += 1
+                self._heap += 1
+                self._rise(self._heap - 1, time, handle)
+        for place in range(self._heap):  # all of these fire soon, so fetch them together
+            warm_item(self._events, self._handles[min(place + 8, self._heap - 1)])
+            event: Any = self._events[self._handles[place]]
+            event._warm()
+        self._heap_limit = max(4 * self._heap, size // 8) + 4 * SAMPLE
+
+    def _spill(self) -> None:
+        """Return an overgrown heap to the pool, so that the next refill sets a nearer horizon."""
+        while self._heap > 0:
+            self._heap -= 1
+            self._pool -= 1
+            self._put(self._pool, self._times[self._heap], self._handles[self._heap])
+        self._horizon = -1.0
+
+    def _rebuild(self, capacity: int) -> None:
+        live = self.events()
+        self._events = [None] * capacity
+        self._times = doubles(capacity)
+        self._handles = ints(capacity)
+        self._places = ints(capacity)
+        self._spare = ints(capacity)
+        for k in range(capacity):
+            self._spare[k] = capacity - 1 - k
+        self._capacity: int = capacity
+        self._spares: int = capacity
+        self._pool: int = capacity
+        self._heap: int = 0
+        self._heap_limit = 0
+        self._horizon = -1.0
+        for event in live:
+            event._slot = self.push(event)

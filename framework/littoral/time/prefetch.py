@@ -1,0 +1,26 @@
+"""Hints that fetch an object into the processor's cache before it is needed.
+
+A large model waits on memory more than it computes, and hints let those waits overlap. They
+change no result. These are the interpreted forms, which do nothing; the header beside this file
+gives compiled code the processor's instruction.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+def warm(target: object) -> None:
+    """Hint that an object is about to be used."""
+
+
+def warm_item(items: list[Any], index: int) -> None:
+    """Hint that an item of a list is about to be used. An index past the end is ignored."""
+
+
+def warm_int(numbers: Any, index: int) -> None:
+    """Hint that an entry of an `int[::1]` is about to be used."""
+
+
+def warm_octet(numbers: Any, index: int) -> None:
+    """Hint that an entry of an `unsigned char[::1]` is about to be used."""

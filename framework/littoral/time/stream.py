@@ -1,0 +1,128 @@
+"""Scalar random draws, served from blocks that NumPy's PCG64 fills."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import cython
+import numpy as np
+
+from littoral.errors import InputError
+
+if not cython.compiled:
+    from math import exp
+
+BLOCK = 1024
+
+
+def checked_seed(seed: object) -> int:
+    """The seed as an int, or a fresh one for None. Fresh seeds fit a spreadsheet's 15 digits."""
+    if seed is None:
+        return int(np.random.default_rng().integers(2**48))
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or int(seed) < 0:
+        raise InputError(f"A seed is a whole number of 0 or more, not {seed!r}.")
+    return int(seed)
+
+
+class RandomStream:
+    """A simulation's randomness, under NumPy's names.
+
+    The common draws are below. Any other (`normal`, `gamma`, `binomial`, `shuffle`, ...) goes to
+    `generator`, which also serves arrays: `rng.generator.random(100)`.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self.generator = np.random.Generator(np.random.PCG64(seed))
+        self._blocks = np.zeros((2, BLOCK))
+        self._uniforms: Any = self._blocks[0].data
+        self._exponentials: Any = self._blocks[1].data
+        self._uniforms_left = 0
+        self._exponentials_left = 0
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.generator, name)
+
+    def random(self) -> float:
+        """Uniform on [0, 1)."""
+        if self._uniforms_left == 0:
+            self._uniforms_left = self._fill(0)
+        self._uniforms_left -= 1
+        return self._uniforms[self._uniforms_left]  # type: ignore[no-any-return]
+
+    def uniform(self, low: float = 0.0, high: float = 1.0) -> float:
+        """Uniform on [low, high)."""
+        return low + (high - low) * self.random()
+
+    def exponential(self, mean: float = 1.0) -> float:
+        """An exponential waiting time with this mean."""
+        if not mean >= 0:
+            raise InputError(f"An exponential's mean must be 0 or more, not {mean}.")
+        return mean * self.standard_exponential()
+
+    def standard_exponential(self) -> float:
+        """An exponential waiting time with mean 1."""
+        if self._exponentials_left == 0:
+            self._exponentials_left = self._fill(1)
+        self._exponentials_left -= 1
+        return self._exponentials[self._exponentials_left]  # type: ignore[no-any-return]
+
+    def integers(self, low: int, high: int | None = None) -> int:
+        """A whole number in [0, low), or in [low, high)."""
+        start = 0
+        span = low
+        if high is not None:
+            start = low
+            span = high - low
+        if 0 < span <= 1_000_000_000:  # scaling a 53-bit fraction is then even to 1 part in 10⁷
+            offset = int(self.random() * span)
+            return start + offset
+        return start + int(self.generator.integers(span))
+
+    def poisson(self, lam: float = 1.0) -> int:
+        """A Poisson count with mean `lam`."""
+        if not 0 <= lam < 10:
+            return int(self.generator.poisson(lam))
+        draw = self.random()
+        if draw < 1 - lam:  # below exp(-lam) for certain
+            return 0
+        count = 0
+        term = exp(-lam)
+        while draw >= term > 0:
+            draw -= term
+            count += 1
+            term *= lam / count
+        return count
+
+    def choice(self, a: int | Sequence[Any], *args: Any, **options: Any) -> Any:
+        """One of the items of `a`, as it is. Give `p=` for uneven chances."""
+        if isinstance(a, Integral) or args or options.keys() - {"p"}:
+            return self.generator.choice(a, *args, **options)
+        items: Any = a
+        if len(items) == 0:
+            raise InputError("Cannot choose from an empty sequence.")
+        if options:
+            return items[self.generator.choice(len(items), **options)]
+        return items[self.integers(len(items))]
+
+    def _fill(self, row: int) -> int:
+        draw = self.generator.standard_exponential if row else self.generator.random
+        draw(out=self._blocks[row])
+        return BLOCK
+
+    def _export(self) -> dict[str, Any]:
+        return {
+            "generator": self.generator.bit_generator.state,
+            "uniforms": self._blocks[0, : self._uniforms_left].tolist(),
+            "exponentials": self._blocks[1, : self._exponentials_left].tolist(),
+        }
+
+    def _import(self, saved: dict[str, Any]) -> None:
+        self.generator.bit_generator.state = saved["generator"]
+        for row, name in enumerate(("uniforms", "exponentials")):
+            self._blocks[row, : len(saved[name])] = saved[name]
+        self._uniforms_left = len(saved["uniforms"])
+        self._exponentials_left = len(saved["exponentials"])

@@ -1,0 +1,37 @@
+"""Prey and predators as colliding particles on a lattice, and the analysis of their cycles.
+
+After Waniewski and Jędruch, "Spatial heterogeneity and local oscillation phase drifts in
+individual-based simulations of a prey-predator system".
+"""
+
+from littoral_models.lattice_gas.analysis import cycles, fit_lotka_volterra, peaks, phase_drift
+from littoral_models.lattice_gas.model import LatticeGas, StopWhenOverrun
+from littoral_models.lattice_gas.rules import (
+    Breed,
+    Convert,
+    Die,
+    Jump,
+    JumpInStep,
+    Particle,
+    Predator,
+    Prey,
+    Rebound,
+)
+
+__all__ = [
+    "Breed",
+    "Convert",
+    "Die",
+    "Jump",
+    "JumpInStep",
+    "LatticeGas",
+    "Particle",
+    "Predator",
+    "Prey",
+    "Rebound",
+    "StopWhenOverrun",
+    "cycles",
+    "fit_lotka_volterra",
+    "peaks",
+    "phase_drift",
+]

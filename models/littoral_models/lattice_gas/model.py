@@ -1,0 +1,75 @@
+"""`lattice-gas`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import littoral as lt
+from littoral_models.lattice_gas import rules
+from littoral_models.lattice_gas.parameters import UNIT_AREA, GasParameters
+from littoral_models.lattice_gas.rules import Particle, Predator, Prey
+
+
+class StopWhenOverrun(lt.StepRule):
+    """End the run once no predator is left and the prey fill the lattice, or number `limit`."""
+
+    limit: int = 100_000
+    priority = 3
+
+    def step(self) -> None:
+        assert self.sim.space is not None
+        if self.sim.count(Predator) == 0:
+            if self.sim.space.vacancy() == 0:
+                self.sim.stop("The prey have filled the lattice.")
+            elif self.sim.count(Prey) >= self.limit and self.sim.params.birth > 0:
+                self.sim.stop(f"Over {self.limit:,} prey are breeding unchecked.")
+
+
+class LatticeGas(lt.Model):
+    """Prey and predators that fly, rebound and react like the particles of a gas.
+
+    Its rules are those of the Lotka-Volterra equations, applied to individuals. The model asks why
+    local populations drift out of phase, and what that does to the parameters fitted to them.
+    """
+
+    Parameters = GasParameters
+    params: GasParameters
+    agents = (Prey, Predator)
+    until, every = 20_000.0, 10.0
+    time_unit, length_unit = "steps", "squares"
+    columns: Mapping[str, str] = {
+        "prey": "Prey (per 100 × 100 squares)",
+        "predators": "Predators (per 100 × 100 squares)",
+    }
+
+    def space(self) -> lt.Space:
+        return lt.Lattice(self.params.side, self.params.side, torus=True)
+
+    def rules(self) -> Sequence[object]:
+        jump = rules.JumpInStep() if self.params.clock == "steps" else rules.Jump()
+        return [jump, rules.Rebound(), rules.Convert(), rules.Breed(), rules.Die(), StopWhenOverrun()]
+
+    def populate(self, sim: lt.Simulation) -> None:
+        """Equal numbers of both species on random squares, at one speed, in random directions."""
+        assert sim.space is not None
+        for _ in range(self.params.founders):
+            for species in Prey, Predator:
+                sim.add(species(*self._velocity(sim)), *sim.space.random_site(0.0))
+
+    def complete_survey(self, sim: lt.Simulation) -> None:
+        """Give a random direction to any particle that the survey leaves at rest."""
+        for particle in sim.agents(Particle):
+            if particle.vx == particle.vy == 0:
+                particle.vx, particle.vy = self._velocity(sim)
+
+    def observe(self, sim: lt.Simulation) -> Mapping[str, float]:
+        units = self.params.side**2 / UNIT_AREA
+        return {"prey": sim.count(Prey) / units, "predators": sim.count(Predator) / units}
+
+    def remarks(self, sim: lt.Simulation) -> Sequence[str]:
+        names = {Prey: "prey", Predator: "predators"}
+        return [f"The {name} have died out." for kind, name in names.items() if not sim.count(kind)]
+
+    def _velocity(self, sim: lt.Simulation) -> tuple[float, float]:
+        cos, sin = rules.random_direction(sim.rng)
+        return self.params.speed * cos, self.params.speed * sin

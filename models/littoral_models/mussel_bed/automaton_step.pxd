@@ -1,0 +1,36 @@
+cimport cython
+from libc.math cimport exp
+
+cimport littoral as lt
+
+cdef class UpdateCells(lt.StepRule):
+    cdef public object every
+    cdef object _params
+    cdef lt.Lattice _lattice
+    cdef list _mussels
+    cdef double _cells, _eaten, _edible
+    cdef double[::1] _attack, _recruit, _growth, _sizes, _areas, _sums, _new_sizes
+    cdef int[::1] _changed_cells
+    cdef bint _local
+    cdef int _h
+
+    cpdef added(self, lt.Agent agent)
+    cpdef changed(self, lt.Agent agent)
+    cpdef removed(self, lt.Agent agent)
+    cpdef moved(self, lt.Agent agent, double x, double y)
+    @cython.locals(k=int, cell=int, size=double, x=double, y=double, mussel=lt.Agent)
+    cpdef step(self)
+    @cython.locals(
+        dt=double, resistance=double, recruit_size=double, max_size=double, dying=double,
+        pressure=double, row=int, column=int,
+    )
+    cdef int _decide(self) except -1
+    @cython.locals(row=int, column=int)
+    cdef double _sum_sizes(self) except -1
+    @cython.final
+    cdef inline double _biomass_around(self, int column, int row) except -1
+    @cython.locals(row=int, column=int)
+    cdef int _cell_at(self, double x, double y) except -1
+    cdef _vacate(self, double x, double y)
+
+cdef int poisson_at(double quantile, double mean) except -1
