@@ -13,7 +13,11 @@ SHARED = "littoral._cython"  # Cython's support code, built once instead of into
 HEADERS_ONLY = {"__init__", "prefetch"}
 JOBS = os.cpu_count() or 1
 # No fused multiply-add, so that compiled and interpreted runs agree to the last bit.
-FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off", "-DCYTHON_WITHOUT_ASSERTIONS", "-w"]
+FLAGS = (
+    ["/fp:precise"]
+    if sys.platform == "win32"
+    else ["-O2", "-g0", "-ffp-contract=off", "-DCYTHON_WITHOUT_ASSERTIONS", "-w"]
+)
 
 
 def extensions() -> list[Extension]:
@@ -59,7 +63,7 @@ class AllOrNothing(build_ext):
 
 if __name__ == "__main__":
     setup(
-        ext_modules=extensions(),
+        ext_modules=[] if os.environ.get("LITTORAL_SKIP_COMPILE") else extensions(),
         cmdclass={"build_ext": AllOrNothing},
         options={"build_ext": {"parallel": JOBS}},
     )

@@ -27,7 +27,7 @@ _HOMES = {
     ],
     "loading": ["load"],
     "pictures.report": ["Report"],
-    "pictures.spaces": ["draw_space"],
+    "pictures.spaces": ["draw_discs", "draw_space"],
     "runs.api": ["build", "resume", "run"],
     "runs.model": ["Model"],
     "runs.parameters": ["Map", "Parameters", "parameter"],
@@ -57,10 +57,17 @@ if TYPE_CHECKING:
     from littoral.agents.sizes import SizeSum
     from littoral.agents.windows import CountInWindows
     from littoral.compilation import is_compiled
-    from littoral.errors import InputError, LittoralError, LittoralWarning, PlacementError, RuleError, StorageError
+    from littoral.errors import (
+        InputError,
+        LittoralError,
+        LittoralWarning,
+        PlacementError,
+        RuleError,
+        StorageError,
+    )
     from littoral.loading import load
     from littoral.pictures.report import Report
-    from littoral.pictures.spaces import draw_space
+    from littoral.pictures.spaces import draw_discs, draw_space
     from littoral.runs.api import build, resume, run
     from littoral.runs.model import Model
     from littoral.runs.parameters import Map, Parameters, parameter
@@ -95,4 +102,56 @@ else:
         return __all__
 
 
-__all__ = ['Agent', 'Count', 'CountInWindows', 'EncounterRule', 'Event', 'Experiment', 'Field', 'GriddedField', 'GrowUntilContact', 'InputError', 'Interrupted', 'Lattice', 'Linear', 'LittoralError', 'LittoralWarning', 'Map', 'Model', 'Near', 'Parameters', 'Patches', 'PlacementError', 'Plane', 'RandomStream', 'Report', 'Result', 'Rule', 'RuleError', 'Simulation', 'SizeSum', 'Space', 'StepRule', 'Storable', 'StorageError', 'Study', 'SystemRule', 'VonBertalanffy', 'build', 'compare', 'draw_space', 'fork', 'is_compiled', 'load', 'parameter', 'restore', 'resume', 'run', 'save', 'sensitivity', 'sweep', 'warm_item']
+__all__ = [
+    "Agent",
+    "Count",
+    "CountInWindows",
+    "EncounterRule",
+    "Event",
+    "Experiment",
+    "Field",
+    "GriddedField",
+    "GrowUntilContact",
+    "InputError",
+    "Interrupted",
+    "Lattice",
+    "Linear",
+    "LittoralError",
+    "LittoralWarning",
+    "Map",
+    "Model",
+    "Near",
+    "Parameters",
+    "Patches",
+    "PlacementError",
+    "Plane",
+    "RandomStream",
+    "Report",
+    "Result",
+    "Rule",
+    "RuleError",
+    "Simulation",
+    "SizeSum",
+    "Space",
+    "StepRule",
+    "Storable",
+    "StorageError",
+    "Study",
+    "SystemRule",
+    "VonBertalanffy",
+    "build",
+    "compare",
+    "draw_discs",
+    "draw_space",
+    "fork",
+    "is_compiled",
+    "load",
+    "parameter",
+    "restore",
+    "resume",
+    "run",
+    "save",
+    "sensitivity",
+    "sweep",
+    "warm_item",
+]

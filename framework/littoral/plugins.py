@@ -18,7 +18,11 @@ from typing import Any
 
 from littoral.errors import InputError, unknown
 
-GROUPS = {"model": "littoral.models", "rule": "littoral.rules", "experiment": "littoral.experiments"}
+GROUPS = {
+    "model": "littoral.models",
+    "rule": "littoral.rules",
+    "experiment": "littoral.experiments",
+}
 OURS = ("littoral", "littoral_models", "littoral_experiments")
 
 
@@ -39,7 +43,9 @@ class PluginFile:
         except OSError as error:
             raise InputError(f"Cannot read the plugin file {path}: {error.strerror}.") from None
         except (SyntaxError, UnicodeError):
-            raise InputError(f"The plugin file {path} is not UTF-8 text. Save it as UTF-8.") from None
+            raise InputError(
+                f"The plugin file {path} is not UTF-8 text. Save it as UTF-8."
+            ) from None
         return cls(str(Path(path).expanduser().resolve()), source)
 
     @property
@@ -68,7 +74,9 @@ class PluginFile:
             exec(compile(self.source, self.path, "exec", dont_inherit=True), vars(module))
         except (Exception, SystemExit) as error:
             del sys.modules[name]
-            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == self.path]
+            frames = [
+                f for f in traceback.extract_tb(error.__traceback__) if f.filename == self.path
+            ]
             line = frames[-1].lineno if frames else getattr(error, "lineno", "?")
             raise InputError(
                 f"The plugin file {self.path} failed to import, at line {line}: "
@@ -115,7 +123,9 @@ def load_reference(reference: str, what: str) -> Any:
         except (ImportError, ValueError, TypeError) as error:
             raise InputError(f"Cannot import {place!r} for the {what} {name}: {error}") from error
     if not hasattr(module, name):
-        own = [n for n, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__]
+        own = [
+            n for n, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__
+        ]
         raise unknown(f"{what} in {place}:", name, own)
     return getattr(module, name)
 
@@ -155,7 +165,9 @@ def source_hash(thing: Any) -> str:
 
 def _code_text(code: Any) -> str:
     constants = [
-        _code_text(c) if inspect.iscode(c) else repr(sorted(map(repr, c)) if type(c) is frozenset else c)
+        _code_text(c)
+        if inspect.iscode(c)
+        else repr(sorted(map(repr, c)) if type(c) is frozenset else c)
         for c in code.co_consts
     ]
     return f"{code.co_code.hex()}{code.co_names}{constants}"

@@ -22,7 +22,7 @@ cdef class Simulation(World):
     cdef object __weakref__
 
     cpdef run(self, double until=*)
-    cpdef double peek(self) except -1
+    cpdef double peek(self) except? -1
     @cython.locals(crowd=long, patience=long, instant=double)
     cdef _advance(self, double until, long long budget)
     @cython.final

@@ -8,7 +8,13 @@ from typing import Any
 
 import cython
 
-from littoral.agents.declared import NO_DEFAULT, assigned, check_names, declared_names, is_extension_type
+from littoral.agents.declared import (
+    NO_DEFAULT,
+    assigned,
+    check_names,
+    declared_names,
+    is_extension_type,
+)
 from littoral.compilation import imitate_extension_type
 from littoral.errors import InputError
 from littoral.space.body import Body

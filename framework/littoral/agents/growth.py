@@ -100,7 +100,9 @@ class ContactWatcher(Watcher):
     """Has discs reviewed when something that they touch, or might, comes, goes or changes."""
 
     def __init__(self, rule: GrowUntilContact) -> None:
-        Watcher.__init__(self, {"moved", "changed"} | ({"added", "removed"} if rule._plane else set()))
+        Watcher.__init__(
+            self, {"moved", "changed"} | ({"added", "removed"} if rule._plane else set())
+        )
         self._rule = rule
         self._plane = rule._plane
         self._kind: Any = getattr(rule, "agents", None)

@@ -44,5 +44,7 @@ def explain(error: Exception, event: object, now: float) -> None:
         error.add_note(f"In {event!r}, at time {now:g}.")
     if isinstance(error, AttributeError):
         message = str(error)
-        if ("'x'" in message or "'y'" in message) and ("writable" in message or "setter" in message):
+        if ("'x'" in message or "'y'" in message) and (
+            "writable" in message or "setter" in message
+        ):
             error.add_note(POSITION_HINT)

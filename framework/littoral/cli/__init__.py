@@ -15,12 +15,17 @@ from littoral.compilation import is_compiled
 from littoral.errors import LittoralError
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 app.command("list")(authoring.list_)
 app.command()(running.run)
 app.command()(running.resume)
-app.command("compare", help="Replicate two or more configurations, and compare them.")(studying.study)
+app.command("compare", help="Replicate two or more configurations, and compare them.")(
+    studying.study
+)
 app.command("sweep", help="Run every combination of some parameter values.")(studying.study)
 app.command()(studying.experiment)
 app.command()(running.view)
@@ -39,7 +44,9 @@ def _version(asked: bool) -> None:
 def _options(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_version, is_eager=True, help="Show the version and the engine."),
+        typer.Option(
+            "--version", callback=_version, is_eager=True, help="Show the version and the engine."
+        ),
     ] = False,
 ) -> None:
     """Discrete-event, agent-based simulation for spatial ecology."""

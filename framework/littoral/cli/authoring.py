@@ -23,7 +23,10 @@ def list_(model: o.ModelName = None) -> None:
 
     if model is None:
         for what in plugins.GROUPS:
-            print_table([f"{what.title()}s", ""], [(n, _blurb(what, n)) for n in sorted(plugins.registered(what))])
+            print_table(
+                [f"{what.title()}s", ""],
+                [(n, _blurb(what, n)) for n in sorted(plugins.registered(what))],
+            )
             print()
         print("For a model's parameters and rules: littoral list MODEL")
         return
@@ -32,9 +35,14 @@ def list_(model: o.ModelName = None) -> None:
     print(f"{setup.name}: {summary(cls)}")
     print(f"By default it runs until {cls.until:g}, and records every {cls.every:g}.\n")
     print_table(["Parameter", "Default", "Unit", "Meaning"], described(cls.Parameters))
-    if not any(field.is_required() for field in cls.Parameters.model_fields.values()) and setup.rules():
+    if (
+        not any(field.is_required() for field in cls.Parameters.model_fields.values())
+        and setup.rules()
+    ):
         print()
-        print_table(["Rule", "What it does"], [(repr(rule), summary(type(rule))) for rule in setup.rules()])
+        print_table(
+            ["Rule", "What it does"], [(repr(rule), summary(type(rule))) for rule in setup.rules()]
+        )
 
 
 def _blurb(what: str, name: str) -> str:
@@ -58,8 +66,14 @@ def new(
         raise unknown("thing to make", what, ["rule"])
     words = re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", name)
     cls, module = "".join(w[0].upper() + w[1:] for w in words), "_".join(words).lower()
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_ -]*", name) or keyword.iskeyword(cls) or cls == "Mussel":
-        raise InputError(f"{name!r} cannot name a class. Use letters and digits, as in StormDamage.")
+    if (
+        not re.fullmatch(r"[A-Za-z][A-Za-z0-9_ -]*", name)
+        or keyword.iskeyword(cls)
+        or cls == "Mussel"
+    ):
+        raise InputError(
+            f"{name!r} cannot name a class. Use letters and digits, as in StormDamage."
+        )
     if keyword.iskeyword(module) or _is_taken(module):
         module += "_rule"
     files = {Path(f"{module}.py"): "rule", Path(f"test_{module}.py"): "rule_test"}
@@ -93,7 +107,9 @@ def describe(
     agents: o.Agents = None,
     overlaps: o.Overlaps = None,
     habitat: o.Habitat = None,
-    out: Annotated[Path | None, Option(metavar="FILE.md", help="Write a file, and print nothing.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE.md", help="Write a file, and print nothing.")
+    ] = None,
     force: Annotated[bool, Option("--force", help="Replace that file.")] = False,
 ) -> None:
     """Write the outline of an ODD description, from what is in use."""
@@ -115,6 +131,10 @@ def _rendered(template: str, **values: Any) -> str:
     from jinja2 import Environment, StrictUndefined
 
     source = (Path(__file__).parent / "templates" / f"{template}.jinja").read_text(encoding="utf-8")
-    environment = Environment(undefined=StrictUndefined, keep_trailing_newline=True, trim_blocks=True)
-    environment.filters["text"] = lambda value: re.sub(r"([|<\[`*])", r"\\\1", " ".join(str(value).split()))
+    environment = Environment(
+        undefined=StrictUndefined, keep_trailing_newline=True, trim_blocks=True
+    )
+    environment.filters["text"] = lambda value: re.sub(
+        r"([|<\[`*])", r"\\\1", " ".join(str(value).split())
+    )
     return environment.from_string(source).render(**values)

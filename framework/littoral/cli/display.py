@@ -86,7 +86,9 @@ def print_table(header: list[str], rows: Any) -> None:
         table.add_column(name, overflow="fold")
     for row in rows:
         table.add_row(*map(shown, row))
-    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160)
+    console = Console(
+        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160
+    )
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))

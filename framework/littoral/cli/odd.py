@@ -25,7 +25,9 @@ def facts(name: str, options: Any) -> dict[str, Any]:
     sim.peek()
     acted_on = [getattr(rule, "agents", None) for rule in sim.rules if isinstance(rule, Rule)]
     kinds = dict.fromkeys([*model.agents, *map(type, sim.agents())])
-    kinds.update({k: None for k in acted_on if k and not any(issubclass(known, k) for known in kinds)})
+    kinds.update(
+        {k: None for k in acted_on if k and not any(issubclass(known, k) for known in kinds)}
+    )
     start = model.populate if setup.survey is None else model.complete_survey
     return {
         "name": setup.name,
@@ -37,7 +39,9 @@ def facts(name: str, options: Any) -> dict[str, Any]:
         "entities": [_entity(kind, sim) for kind in kinds],
         "rules": [_process(rule) for rule in sim.rules],
         "start": _prose(start),
-        "columns": [(column, model.columns.get(column, "")) for column in observed(model, sim)][:30],
+        "columns": [(column, model.columns.get(column, "")) for column in observed(model, sim)][
+            :30
+        ],
         "maps": [name for name, value in setup.params if isinstance(value, littoral.Field)],
         "parameters": [
             (name, shown(getattr(setup.params, name)), unit, meaning)
@@ -53,7 +57,12 @@ def _prose(thing: Any) -> str:
 def _entity(kind: type[Agent], sim: Any) -> dict[str, Any]:
     built_in = [] if sim.space is None else ["x", "y", "size"] if kind.solid else ["x", "y"]
     state = ", ".join([*built_in, *kind_of(kind).state]) or "none"
-    return {"name": kind.__name__, "summary": summary(kind), "state": state, "count": sim.count(kind)}
+    return {
+        "name": kind.__name__,
+        "summary": summary(kind),
+        "state": state,
+        "count": sim.count(kind),
+    }
 
 
 def _process(rule: Any) -> dict[str, Any]:
@@ -78,5 +87,7 @@ def _process(rule: Any) -> dict[str, Any]:
         "priority": timing.priority,
         "text": _prose(type(rule)),
         "senses": ", ".join(map(repr, getattr(rule, "depends_on", None) or ())),
-        "parameters": ", ".join(f"{n} = {shown(getattr(rule, n, None))}" for n in parameter_names(type(rule))),
+        "parameters": ", ".join(
+            f"{n} = {shown(getattr(rule, n, None))}" for n in parameter_names(type(rule))
+        ),
     }

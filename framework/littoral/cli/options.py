@@ -11,38 +11,75 @@ from littoral.errors import InputError
 
 ModelName = Annotated[
     str | None,
-    Argument(metavar="MODEL", help="A name from `littoral list`, or FILE.py:Class.", show_default=False),
+    Argument(
+        metavar="MODEL", help="A name from `littoral list`, or FILE.py:Class.", show_default=False
+    ),
 ]
 Set = Annotated[
     list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="Set a parameter; a rule's is Class.name. Repeatable."),
+    Option(
+        "--set", metavar="NAME=VALUE", help="Set a parameter; a rule's is Class.name. Repeatable."
+    ),
 ]
-Config = Annotated[Path | None, Option(metavar="FILE.toml", help="Read options and parameters from a file.")]
+Config = Annotated[
+    Path | None, Option(metavar="FILE.toml", help="Read options and parameters from a file.")
+]
 Until = Annotated[float | None, Option(metavar="T", help="When to stop.")]
 Every = Annotated[float | None, Option(metavar="DT", help="How often to record.")]
 Seed = Annotated[int | None, Option(metavar="N", help="The seed.")]
-Rules = Annotated[list[str] | None, Option("--rule", metavar="FILE.py:Class", help="Add a rule. Repeatable.")]
-Without = Annotated[list[str] | None, Option(metavar="Class", help="Drop one of the model's rules. Repeatable.")]
+Rules = Annotated[
+    list[str] | None, Option("--rule", metavar="FILE.py:Class", help="Add a rule. Repeatable.")
+]
+Without = Annotated[
+    list[str] | None, Option(metavar="Class", help="Drop one of the model's rules. Repeatable.")
+]
 Queue = Annotated[str | None, Option(metavar="auto|heap|sorted", help="The event queue.")]
 Index = Annotated[str | None, Option(metavar="auto|cells|rtree", help="The plane's index.")]
-Check = Annotated[bool, Option("--check", help="Verify every rate, and that nothing overlaps, after each event.")]
-Agents = Annotated[str | None, Option(metavar="FILE.csv", help="Start from these individuals (x, y, size).")]
-Overlaps = Annotated[str | None, Option(metavar="refuse|shrink|drop", help="What to do if they overlap.")]
-Habitat = Annotated[str | None, Option(metavar="FILE.geojson", help="Use this polygon as the arena.")]
-Start = Annotated[Path | None, Option(metavar="DIR", help="Branch from the checkpoint of an earlier run.")]
+Check = Annotated[
+    bool, Option("--check", help="Verify every rate, and that nothing overlaps, after each event.")
+]
+Agents = Annotated[
+    str | None, Option(metavar="FILE.csv", help="Start from these individuals (x, y, size).")
+]
+Overlaps = Annotated[
+    str | None, Option(metavar="refuse|shrink|drop", help="What to do if they overlap.")
+]
+Habitat = Annotated[
+    str | None, Option(metavar="FILE.geojson", help="Use this polygon as the arena.")
+]
+Start = Annotated[
+    Path | None, Option(metavar="DIR", help="Branch from the checkpoint of an earlier run.")
+]
 NoPlots = Annotated[bool, Option("--no-plots", help="Leave the figures out of the report.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="The folder to write; by default, one in results/.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="The folder to write; by default, one in results/.")
+]
 Force = Annotated[bool, Option("--force", help="Replace the results that the folder holds.")]
 Replicates = Annotated[int | None, Option(metavar="N", help="Runs of each configuration.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Local processes; by default, one for each core.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler instead.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Local processes; by default, one for each core.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler instead.")
+]
 Vary = Annotated[
     list[str] | None,
     Option(metavar="NAME=A,B,C", help="Values to run; or NAME=FIRST:LAST:COUNT[:log]. Repeatable."),
 ]
 
 PASSED_ON = (
-    *("until", "every", "seed", "queue", "index", "check", "agents", "overlaps", "habitat", "start"),
+    *(
+        "until",
+        "every",
+        "seed",
+        "queue",
+        "index",
+        "check",
+        "agents",
+        "overlaps",
+        "habitat",
+        "start",
+    ),
     *("checkpoint_every", "replicates"),
 )
 

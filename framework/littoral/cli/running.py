@@ -29,9 +29,12 @@ def run(
     habitat: o.Habitat = None,
     start: o.Start = None,
     checkpoint_every: Annotated[
-        float | None, Option(metavar="DT", help="Save the state at this interval of simulated time.")
+        float | None,
+        Option(metavar="DT", help="Save the state at this interval of simulated time."),
     ] = None,
-    video: Annotated[Path | None, Option(metavar="FILE", help="Film the run, as .gif or .mp4.")] = None,
+    video: Annotated[
+        Path | None, Option(metavar="FILE", help="Film the run, as .gif or .mp4.")
+    ] = None,
     no_plots: o.NoPlots = False,
     out: o.Out = None,
     force: o.Force = False,
@@ -42,7 +45,15 @@ def run(
 
     out = out or unused(name.rpartition(":")[2])
     with working() as bars:
-        result = lt.run(name, out=out, force=force, plots=not no_plots, video=video, progress=bars(name), **options)
+        result = lt.run(
+            name,
+            out=out,
+            force=force,
+            plots=not no_plots,
+            video=video,
+            progress=bars(name),
+            **options,
+        )
     _conclude(result)
 
 
@@ -61,14 +72,18 @@ def view(
     model: o.ModelName = None,
     set_: o.Set = None,
     config: o.Config = None,
-    every: Annotated[float | None, Option(metavar="DT", help="The simulated time of one step.")] = None,
+    every: Annotated[
+        float | None, Option(metavar="DT", help="The simulated time of one step.")
+    ] = None,
     seed: o.Seed = None,
     rules: o.Rules = None,
     without: o.Without = None,
     agents: o.Agents = None,
     overlaps: o.Overlaps = None,
     habitat: o.Habitat = None,
-    port: Annotated[int, Option(metavar="N", min=1, max=65535, help="The port on 127.0.0.1.")] = 8765,
+    port: Annotated[
+        int, Option(metavar="N", min=1, max=65535, help="The port on 127.0.0.1.")
+    ] = 8765,
     no_open: Annotated[bool, Option("--no-open", help="Do not open a browser.")] = False,
 ) -> None:
     """Watch a model live in the browser, and change its parameters."""

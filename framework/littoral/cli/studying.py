@@ -22,7 +22,9 @@ def study(
     scheduler: o.Scheduler = None,
     sensitivity: Annotated[
         str | None,
-        Option(metavar="morris|sobol", help="For a sweep: give indices over each --vary NAME=LOW:HIGH."),
+        Option(
+            metavar="morris|sobol", help="For a sweep: give indices over each --vary NAME=LOW:HIGH."
+        ),
     ] = None,
     samples: Annotated[int, Option(metavar="N", help="The size of a sensitivity design.")] = 16,
     set_: o.Set = None,
@@ -51,11 +53,21 @@ def study(
         raise InputError("--sensitivity goes with sweep, not compare.")
     if both := values.keys() & {o.assignment(text, "--set")[0] for text in set_ or ()}:
         raise InputError(f"{both.pop()} is both set and varied; choose one.")
-    out = out or _usual_folder(kind, name, [values if sensitivity else sorted(values), sensitivity, options])
-    options |= {"workers": workers, "scheduler": scheduler, "out": out, "force": force, "plots": not no_plots}
+    out = out or _usual_folder(
+        kind, name, [values if sensitivity else sorted(values), sensitivity, options]
+    )
+    options |= {
+        "workers": workers,
+        "scheduler": scheduler,
+        "out": out,
+        "force": force,
+        "plots": not no_plots,
+    }
     with working() as bars:
         if sensitivity:
-            done = lt.sensitivity(name, values, sensitivity, samples, progress=bars(name), **options)
+            done = lt.sensitivity(
+                name, values, sensitivity, samples, progress=bars(name), **options
+            )
         else:
             done = getattr(lt, kind)(name, values, progress=bars(name), **options)
     if sensitivity or kind == "compare":
@@ -77,7 +89,9 @@ def _usual_folder(kind: str, model: str, settings: list[Any]) -> Path:
 
 
 def experiment(
-    name: Annotated[str, Argument(metavar="NAME", help="A name from `littoral list`, or FILE.py:function.")],
+    name: Annotated[
+        str, Argument(metavar="NAME", help="A name from `littoral list`, or FILE.py:function.")
+    ],
     quick: Annotated[bool, Option("--quick", help="A small form, to see that it works.")] = False,
     seed: Annotated[int, Option(metavar="N", min=0, help="The seed.")] = 0,
     workers: o.Workers = None,
@@ -93,6 +107,15 @@ def experiment(
     function = find("experiment", name)
     out = out or unused(name.rpartition(":")[2])
     with working() as bars:
-        done = perform(function, out, force, quick=quick, seed=seed, workers=workers, scheduler=scheduler, progress=bars)
+        done = perform(
+            function,
+            out,
+            force,
+            quick=quick,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=bars,
+        )
     print_table(CLAIM_COLUMNS, done.claims)
     print(f"Report: {out / 'report.html'}")

@@ -27,12 +27,20 @@ def read_habitat(source: Any) -> Habitat:
         try:
             source = json.loads(text)
         except (ValueError, RecursionError) as error:
-            raise InputError(f"{name} is not GeoJSON: {error}. Export it again from your GIS.") from None
+            raise InputError(
+                f"{name} is not GeoJSON: {error}. Export it again from your GIS."
+            ) from None
     try:
         shapes = [shapely.geometry.shape(g) for g in _geometries(source, name)]
     except InputError:
         raise
-    except (shapely.errors.ShapelyError, LookupError, TypeError, ValueError, AttributeError) as error:
+    except (
+        shapely.errors.ShapelyError,
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+    ) as error:
         raise InputError(
             f"{name} has a malformed polygon ({error}). Each ring is a list of four or more [x, y]."
         ) from None
@@ -43,7 +51,9 @@ def read_habitat(source: Any) -> Habitat:
         raise InputError(f"{name}: {DEGREES}")
     invalid = [shape for shape in shapes if not shape.is_valid]
     try:
-        return Habitat(invalid[0] if invalid else shapes[0] if len(shapes) == 1 else _joined(shapes))
+        return Habitat(
+            invalid[0] if invalid else shapes[0] if len(shapes) == 1 else _joined(shapes)
+        )
     except InputError as error:
         raise InputError(str(error).replace("The habitat", name, 1)) from None
 

@@ -42,7 +42,9 @@ class Survey:
         space = sim.space
         assert space is not None
         if self.unit and unit and self.unit != unit:
-            raise InputError(f"{self.source} is in {self.unit}, but the model is in {unit}. Convert it.")
+            raise InputError(
+                f"{self.source} is in {self.unit}, but the model is in {unit}. Convert it."
+            )
         kinds = self._classes(classes)
         self._check_inside(space, kinds)
         sizes = self._resolve_overlaps(space, [k for k, cls in enumerate(kinds) if cls.solid])
@@ -84,7 +86,11 @@ class Survey:
             raise self._complaint(
                 f"{points[outside[0]]} is outside the {shape}, which spans x {space.left:g} to "
                 f"{space.left + space.width:g} and y {space.bottom:g} to {space.bottom + space.height:g}"
-                + (" (on a grid, the centre of its cell must be inside too)." if space.habitat else "."),
+                + (
+                    " (on a grid, the centre of its cell must be inside too)."
+                    if space.habitat
+                    else "."
+                ),
                 outside,
             )
 
@@ -101,16 +107,25 @@ class Survey:
             first = " and ".join(str(self.lines[k]) for k in pairs[0][:2])
             problem = f"share a cell (as {first} do)" if on_grid else f"overlap (as {first} do)"
             options = "--overlaps drop" if on_grid else "--overlaps shrink or --overlaps drop"
-            raise self._complaint(f"these individuals {problem}. To accept that, give {options}.", involved)
+            raise self._complaint(
+                f"these individuals {problem}. To accept that, give {options}.", involved
+            )
         if self.overlaps == "shrink" and hopeless:
             problem = "share a cell" if on_grid else "have the same centre"
-            raise self._complaint(f"these {problem}, so shrinking cannot part them. Use drop.", hopeless)
+            raise self._complaint(
+                f"these {problem}, so shrinking cannot part them. Use drop.", hopeless
+            )
         if self.overlaps == "shrink":  # each by the most that any one of its overlaps calls for
             for i, j, apart in pairs:
                 for k in i, j:
-                    sizes[k] = min(sizes[k], self.size[k] * 2 * apart / (self.size[i] + self.size[j]))
+                    sizes[k] = min(
+                        sizes[k], self.size[k] * 2 * apart / (self.size[i] + self.size[j])
+                    )
             worst = max(1 - sizes[k] / self.size[k] for k in involved if self.size[k])
-            done, changed = f"Shrank {len(involved):,} overlapping individuals by up to {worst:.1%}", involved
+            done, changed = (
+                f"Shrank {len(involved):,} overlapping individuals by up to {worst:.1%}",
+                involved,
+            )
         else:  # the larger stays; of equals, the earlier
             ranked = [sorted(pair[:2], key=lambda k: (-self.size[k], k)) for pair in pairs]
             for larger, smaller in sorted(ranked, key=lambda pair: (-self.size[pair[0]], pair[0])):
@@ -172,7 +187,9 @@ class Survey:
                 value = int(number) if whole else number if math.isfinite(number) else None
                 value = column[k] if value is None and default is None else value
             if value is None:
-                raise self._complaint(f"{name} is {column[k]!r}, unlike its default {default!r}.", [k])
+                raise self._complaint(
+                    f"{name} is {column[k]!r}, unlike its default {default!r}.", [k]
+                )
             setattr(agent, name, uncell(value))
 
 

@@ -140,14 +140,18 @@ def read_table(source: Any, is_header: Callable[[list[str]], bool], wanted: str)
     raise InputError(f"{source} has no header row with {wanted}. {found}")
 
 
-def _records(text: str, delimiter: str, source: Any, above: int = 0) -> Iterator[tuple[int, list[str]]]:
+def _records(
+    text: str, delimiter: str, source: Any, above: int = 0
+) -> Iterator[tuple[int, list[str]]]:
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 0
     try:
         for record in reader:
-            if reader.line_num > line + 1 and any(c.count(delimiter) > 1 and "\n" in c for c in record):
+            if reader.line_num > line + 1 and any(
+                c.count(delimiter) > 1 and "\n" in c for c in record
+            ):
                 raise csv.Error("a quotation mark opens here, and swallows the rows below")
             yield above + line + 1, [value.strip() for value in record]
             line = reader.line_num
@@ -168,7 +172,9 @@ def _from_records(
         names = [row[0] for _, row in kept]
         numbered = all(name.isdigit() for name in names)
         rising = numbered and names == [str(k + 1) for k in range(len(names))]
-        if len(set(names)) == len(names) and (rising or delimiter != "," or not _has_numbers(names)):
+        if len(set(names)) == len(names) and (
+            rising or delimiter != "," or not _has_numbers(names)
+        ):
             headings, width = ["", *headings], width + 1
     table = Table(source, headings, [], [line for line, _ in kept], delimiter)
     if ragged := [k for k, (_, row) in enumerate(kept) if any(row[width:])]:

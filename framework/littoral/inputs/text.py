@@ -39,7 +39,9 @@ def read_text(path: str | os.PathLike[str], megabytes: int) -> str:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
         if _encoding(data) not in ("utf-8", "utf-8-sig"):
-            raise InputError(f"{path} is damaged: it is not whole {_encoding(data)} text.") from None
+            raise InputError(
+                f"{path} is damaged: it is not whole {_encoding(data)} text."
+            ) from None
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path} is not a text file.")

@@ -65,7 +65,9 @@ class Report:
         self._blocks.append({"kind": "figure", "image": image, "text": caption, "width": width})
         return buffer.getvalue()
 
-    def table(self, header: Sequence[Any], rows: Iterable[Iterable[Any]], caption: str = "") -> None:
+    def table(
+        self, header: Sequence[Any], rows: Iterable[Iterable[Any]], caption: str = ""
+    ) -> None:
         """Add a table. Numbers are shown to five significant digits."""
         cells = []
         for row in rows:
@@ -80,8 +82,12 @@ class Report:
         from jinja2 import Environment
 
         source = Path(__file__).with_name("report.jinja").read_text(encoding="utf-8")
-        page = Environment(autoescape=True).from_string(source).render(
-            title=self.title, lead=self.lead, blocks=self._blocks, version=littoral.__version__
+        page = (
+            Environment(autoescape=True)
+            .from_string(source)
+            .render(
+                title=self.title, lead=self.lead, blocks=self._blocks, version=littoral.__version__
+            )
         )
         with atomic(Path(path)) as file:
             file.write(page)
@@ -91,5 +97,11 @@ def shown(value: Any) -> str:
     """A value as a reader wants it."""
     if isinstance(value, Real) and not isinstance(value, Integral):
         number = float(value)
-        return "–" if number != number else f"{number:.0f}" if 1e5 <= abs(number) < 1e9 else f"{number:.5g}"
+        return (
+            "–"
+            if number != number
+            else f"{number:.0f}"
+            if 1e5 <= abs(number) < 1e9
+            else f"{number:.5g}"
+        )
     return "none" if value is None else str(value)

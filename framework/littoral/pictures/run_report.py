@@ -28,11 +28,15 @@ def time_label(unit: str) -> str:
     return f"Time ({unit})" if unit else "Time"
 
 
-def series_panels(names: list[str], labels: Mapping[str, str], unit: str) -> tuple[Any, dict[str, Any]]:
+def series_panels(
+    names: list[str], labels: Mapping[str, str], unit: str
+) -> tuple[Any, dict[str, Any]]:
     """A figure with a labelled panel for each of the first few columns of a series."""
     names = names[:MAX_PANELS]
     columns = min(len(names), 2 if len(names) == 4 else 3) or 1
-    figure, axes = Report.panels(-(-len(names) // columns) or 1, columns, (max(3.6, 6 / columns), 2.9))
+    figure, axes = Report.panels(
+        -(-len(names) // columns) or 1, columns, (max(3.6, 6 / columns), 2.9)
+    )
     for panel in axes.flat[len(names) :]:
         panel.set_axis_off()
     panels = dict(zip(names, axes.flat, strict=False))
@@ -65,7 +69,11 @@ def write_run_report(model: Model, sim: Simulation, result: Result, plots: bool)
     if sim.rules:
         report.heading("Rules")
         rules = [
-            (repr(rule), summary(type(rule)), ", ".join(f"{k} = {v}" for k, v in saved["parameters"].items()))
+            (
+                repr(rule),
+                summary(type(rule)),
+                ", ".join(f"{k} = {v}" for k, v in saved["parameters"].items()),
+            )
             for rule, saved in zip(sim.rules, info["rules"], strict=False)
         ]
         report.table(["Rule", "What it does", "Parameters"], rules)
@@ -86,7 +94,9 @@ def _series(report: Report, model: Model, result: Result) -> None:
             panel.set_ylabel("log₁₀")
         panel.plot(series["time"], values, linewidth=1.2, marker="o" if len(series) == 1 else "")
     report.heading("Time series")
-    rest = f" The other {len(names) - len(panels)} columns are in the file." * (len(names) > len(panels))
+    rest = f" The other {len(names) - len(panels)} columns are in the file." * (
+        len(names) > len(panels)
+    )
     report.figure(figure, f"The contents of series.csv.{rest}")
 
 
@@ -102,7 +112,9 @@ def _agents(report: Report, model: Model, sim: Simulation) -> None:
         panel.set_title("Close up" if view else "The whole space", fontsize=10, loc="left")
     add_key(axes[0, 0])
     report.heading("At the end")
-    report.figure(figure, f"The agents at time {sim.now:g}." + " Discs are to scale." * bool(len(sizes)))
+    report.figure(
+        figure, f"The agents at time {sim.now:g}." + " Discs are to scale." * bool(len(sizes))
+    )
     if len(sizes):
         figure, axes = Report.panels(size=(5.4, 2.9))
         axes[0, 0].hist(sizes, bins=40, range=(0, sizes.max()))

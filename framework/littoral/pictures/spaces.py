@@ -26,8 +26,6 @@ def draw_space(
     `window` is (left, bottom, width, height). Classes listed in `kinds` keep their colours whether
     or not any are alive. Patches are drawn as a bar chart of their occupants.
     """
-    from matplotlib.collections import EllipseCollection
-
     space = sim.space
     if space is None:
         axes.set_axis_off()
@@ -36,7 +34,11 @@ def draw_space(
     classes = [type(agent) for agent in agents]
     known = list(dict.fromkeys([*kinds, *sorted(set(classes), key=lambda cls: cls.__name__)]))
     if isinstance(space, Patches):
-        axes.bar(range(space.n), np.bincount(discs[:, 0].astype(int), minlength=space.n), color=COLOURS[0])
+        axes.bar(
+            range(space.n),
+            np.bincount(discs[:, 0].astype(int), minlength=space.n),
+            color=COLOURS[0],
+        )
         axes.set(xlabel="Patch", ylabel="Agents")
         return
     left, bottom, width, height = window or (space.left, space.bottom, space.width, space.height)
@@ -51,20 +53,25 @@ def draw_space(
     for number, cls in enumerate(known):
         colour, chosen = COLOURS[number % len(COLOURS)], seen & (numbers == number)
         sized, points = discs[chosen & (size > 0)], discs[chosen & (size == 0)]
-        if len(sized):
-            axes.add_collection(
-                EllipseCollection(
-                    sized[:, 2], sized[:, 2], 0, units="xy", offsets=sized[:, :2],
-                    offset_transform=axes.transData, facecolors=colour, linewidths=0,
-                )
-            )  # fmt: skip
+        draw_discs(axes, sized, colour)
         dot = float(np.clip(3000 / max(seen.sum(), 1) ** 0.8, 0.6 if cls.solid else 5, 22))
         marker = "o" if cls.solid else "*"
-        axes.scatter(*points[:, :2].T, s=dot, c=colour, marker=marker, linewidths=0, label=cls.__name__)
+        axes.scatter(
+            *points[:, :2].T, s=dot, c=colour, marker=marker, linewidths=0, label=cls.__name__
+        )
     suffix = f" ({unit})" if unit else ""
     axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height), aspect="equal")
     axes.set(xlabel=f"x{suffix}", ylabel=f"y{suffix}")
     axes.locator_params(nbins=5)
+
+
+def draw_discs(axes: Any, discs: Any, colour: Any = COLOURS[0]) -> None:
+    """Draw rows of (x, y, size), such as `sim.discs()` gives, at their true size."""
+    from matplotlib.collections import EllipseCollection
+
+    if len(discs):
+        size, place = discs[:, 2], {"offsets": discs[:, :2], "offset_transform": axes.transData}
+        axes.add_collection(EllipseCollection(size, size, 0, units="xy", fc=colour, lw=0, **place))
 
 
 def add_key(axes: Any) -> None:

@@ -64,7 +64,9 @@ class Video:
         from PIL import Image
 
         first, *rest = (Image.fromarray(frame) for frame in self._frames)
-        first.save(path, save_all=True, append_images=rest, duration=1000 // FRAMES_A_SECOND, loop=0)
+        first.save(
+            path, save_all=True, append_images=rest, duration=1000 // FRAMES_A_SECOND, loop=0
+        )
 
     def _mp4(self, path: Path) -> None:
         import imageio_ffmpeg

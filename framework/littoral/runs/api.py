@@ -63,10 +63,14 @@ def run(
         if out is None:
             return run_in_memory(setup, watch)
         with locked(Path(out)):
-            return _reported(FolderRun.begin(setup, Path(out), checkpoint_every, force), watch, plots)
+            return _reported(
+                FolderRun.begin(setup, Path(out), checkpoint_every, force), watch, plots
+            )
 
 
-def build(model: str | type[Model], *, seed: int | None = None, **options: Unpack[Options]) -> Simulation:
+def build(
+    model: str | type[Model], *, seed: int | None = None, **options: Unpack[Options]
+) -> Simulation:
     """A model's simulation at its start, to run, save and fork yourself. Options are as for `run`."""
     setup = Setup.of(model, options, seed)
     setup.warn()
@@ -74,14 +78,20 @@ def build(model: str | type[Model], *, seed: int | None = None, **options: Unpac
 
 
 def resume(
-    folder: Folder, *, until: float | None = None, plots: bool = True, progress: Progress | None = None
+    folder: Folder,
+    *,
+    until: float | None = None,
+    plots: bool = True,
+    progress: Progress | None = None,
 ) -> Result:
     """Finish a run that was cut short, or take one on to a later `until`, exactly as if unbroken.
 
     This runs the plugin files that the run was made with, and refuses any that has been edited.
     """
     if not (Path(folder) / "run.json").is_file():
-        raise StorageError(f"There is no run in {folder}. If one was killed as it began, start it again.")
+        raise StorageError(
+            f"There is no run in {folder}. If one was killed as it began, start it again."
+        )
     with locked(Path(folder)):
         stored = Result._load(Path(folder))
         done = stored.status == "complete" and until in (None, stored.info["until"])
@@ -112,7 +122,9 @@ def _watching(
     from littoral.pictures.video import Video
 
     camera = None if video is None else Video(Path(video))
-    if video is not None and not (Path(video).parent.is_dir() or Path(video).parent == Path(out or "")):
+    if video is not None and not (
+        Path(video).parent.is_dir() or Path(video).parent == Path(out or "")
+    ):
         raise StorageError(f"Cannot write {video}: there is no folder {Path(video).parent}.")
 
     def watch(model: Model, sim: Simulation, done: float, total: float) -> None:

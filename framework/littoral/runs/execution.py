@@ -104,7 +104,9 @@ class FolderRun:
         try:
             model, sim = setup.build()
             info = describe_run(setup, model, sim) | {"checkpoint_every": checkpoint_every}
-            stored = encode_setup(replace(setup, seed=sim.seed if setup.start is None else setup.seed))
+            stored = encode_setup(
+                replace(setup, seed=sim.seed if setup.start is None else setup.seed)
+            )
             if checkpoint_every is not None:
                 snapshot(sim)  # so that what cannot be saved is refused at once
             write_json(folder / "setup.json", stored, indent=None)

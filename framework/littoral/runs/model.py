@@ -34,6 +34,8 @@ class Model:
     length_unit: str = ""
     columns: Mapping[str, str] = {}
     """What each column of the series means, for captions."""
+    preview: Mapping[str, Any] = {}
+    """Parameters that make it small enough to watch in the live view."""
     caveat: str = ""
     """Something that every report of this model should say."""
 

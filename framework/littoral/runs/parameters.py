@@ -105,6 +105,8 @@ def described(cls: type[Parameters]) -> list[tuple[str, Any, str, str]]:
         meaning = field.description or ""
         if get_origin(field.annotation) is Literal:
             meaning += f" ({', '.join(map(str, get_args(field.annotation)))})"
-        default = "required" if field.is_required() else field.get_default(call_default_factory=True)
+        default = (
+            "required" if field.is_required() else field.get_default(call_default_factory=True)
+        )
         rows.append((name, default, str(extra.get("unit", "")), meaning.strip()))
     return rows

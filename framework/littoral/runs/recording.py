@@ -26,7 +26,9 @@ def observed(model: Model, sim: Simulation) -> Row:
     for rule in sim.rules:
         if more := rule.observe():
             if clash := row.keys() & more.keys():
-                raise RuleError(f"{rule!r}.observe gives a column that exists already: {clash.pop()}.")
+                raise RuleError(
+                    f"{rule!r}.observe gives a column that exists already: {clash.pop()}."
+                )
             row.update(more)
     return row
 
@@ -78,7 +80,9 @@ class Recorder:
         with self._catching_interrupts():
             while sim.stop_reason is None and not self.interrupted:
                 row_due, save_due = _after(self._beat, self.last_time), _after(saves, sim.now)
-                sim.run(min(until, row_due, save_due, max(sim.now + stride, nextafter(sim.now, inf))))
+                sim.run(
+                    min(until, row_due, save_due, max(sim.now + stride, nextafter(sim.now, inf)))
+                )
                 if self.interrupted:
                     break
                 if sim.now == row_due:

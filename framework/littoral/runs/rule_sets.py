@@ -101,7 +101,9 @@ def checked_setting(rule: BaseRule, name: str, value: Any) -> Any:
     cls = type(rule)
     names = parameter_names(cls) + (["every"] if getattr(rule, "every", None) else [])
     if not names and plugins.is_ours(cls.__module__):
-        raise InputError(f"{rule!r} reads the model's parameters; set {name!r} without '{rule!r}.'.")
+        raise InputError(
+            f"{rule!r} reads the model's parameters; set {name!r} without '{rule!r}.'."
+        )
     check_names([name], names, f"parameter of {rule!r}")
     default = getattr(rule, name, None)
     hint, adapter = _adapter(cls, name, float if name == "every" else type(default))

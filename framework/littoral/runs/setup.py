@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -80,11 +81,15 @@ class Setup:
             until=found.until if until is None else until,
             every=found.every if every is None else every,
             settings=settings,
-            choices=RuleChoices.of(options.get("rules", ()), options.get("without", ()), rule_settings),
+            choices=RuleChoices.of(
+                options.get("rules", ()), options.get("without", ()), rule_settings
+            ),
             queue=options.get("queue", "auto"),
             index=options.get("index", "auto"),
             check=options.get("check", False),
-            survey=None if agents is None else read_survey(agents, options.get("overlaps", "refuse")),
+            survey=None
+            if agents is None
+            else read_survey(agents, options.get("overlaps", "refuse")),
             habitat=_habitat(options.get("habitat")),
             start=_start(start),
             seed=None if seed is None else checked_seed(seed),
@@ -96,7 +101,9 @@ class Setup:
         """Refuse an end or a recording interval that cannot be."""
         begins = 0.0 if self.start is None else self.start["time"]
         if not (isinstance(self.until, Real) and begins <= self.until < inf):
-            raise InputError(f"until must be a finite time of {begins:g} or more, not {self.until}.")
+            raise InputError(
+                f"until must be a finite time of {begins:g} or more, not {self.until}."
+            )
         if self.until / Beat(self.every).every > MAX_ROWS:
             raise InputError(
                 f"Recording every {self.every:g} until {self.until:g} is past the limit of "
@@ -109,6 +116,10 @@ class Setup:
         merged = {**dict(self.choices.settings), **rule_settings}
         choices = replace(changes.pop("choices", self.choices), settings=tuple(merged.items()))
         return replace(self, settings={**self.settings, **settings}, choices=choices, **changes)
+
+    def with_own_rules(self) -> Setup:
+        """This setup with copies of the user's rules, for one of several runs."""
+        return replace(self, choices=deepcopy(self.choices))
 
     @cached_property
     def params(self) -> Any:
@@ -146,7 +157,9 @@ class Setup:
         """The model, and its simulation at the start."""
         model, rules = self.model(), self.rules()
         if self.start is not None:
-            changes = Changes(self.seed, lambda _: self.params, self.choices.apply, self.queue, self.check)
+            changes = Changes(
+                self.seed, lambda _: self.params, self.choices.apply, self.queue, self.check
+            )
             sim = checkpoints.continued(self.start, changes)
             model.habitat = sim.space and sim.space.habitat
             return model, sim

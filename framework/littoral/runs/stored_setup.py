@@ -68,7 +68,9 @@ def decode_setup(document: Any, folder: Path, checkpoint: dict[str, Any] | None)
         cls = class_named(code[number], BaseRule)
         rules.append(cls.__new__(cls))
         decoder.fill(rules[-1], fields)
-    choices = RuleChoices(tuple(rules), tuple(origin["without"]), decoder.decode(origin["rule_settings"]))
+    choices = RuleChoices(
+        tuple(rules), tuple(origin["without"]), decoder.decode(origin["rule_settings"])
+    )
     habitat, survey = decoder.decode(origin["habitat"]), decoder.decode(origin["survey"])
     return Setup(
         model,

@@ -73,7 +73,12 @@ class Plane(Space):
         if self.overlap or self._timeline is None:
             return None
         now = self._timeline._now
-        if x == self._free_x and y == self._free_y and size == self._free_size and now == self._free_at:
+        if (
+            x == self._free_x
+            and y == self._free_y
+            and size == self._free_size
+            and now == self._free_at
+        ):
             return None  # `add` after `fits`
         for other in self._reaching(x, y, size / 2, mover):
             apart = self.distance(x, y, other.x, other.y)
@@ -84,7 +89,7 @@ class Plane(Space):
         return None
 
     def insert(self, agent: Body) -> None:
-        self._free_at = -1.0
+        self._free_size = -1.0
         self._index.insert(agent)
 
     def delete(self, agent: Body) -> None:
@@ -94,12 +99,12 @@ class Plane(Space):
         return self._index.collect(left, bottom, right, top)
 
     def _relocate(self, body: Body, x: float, y: float) -> None:
-        self._free_at = -1.0
+        self._free_size = -1.0
         body._place(x, y)
         self._index.update(body)
 
     def _stretch(self, body: Body, reach: float) -> None:
-        self._free_at = -1.0
+        self._free_size = -1.0
         if reach != body._reach:
             body._reach = reach
             self._index.update(body)

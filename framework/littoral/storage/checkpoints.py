@@ -53,7 +53,9 @@ def fork(
     """
     settings, rule_settings = split_settings(params or {})
     choices = RuleChoices.of(rules, without, rule_settings)
-    return continued(snapshot(sim), Changes(seed, lambda old: amended(old, settings), choices.apply))
+    return continued(
+        snapshot(sim), Changes(seed, lambda old: amended(old, settings), choices.apply)
+    )
 
 
 def amended(params: Any, settings: Mapping[str, Any]) -> Any:

@@ -80,7 +80,9 @@ def _look_up(name: dict[str, str]) -> Any:
                 if module in sys.modules:
                     break
     scope: Any = sys.modules.get(module)
-    return reduce(lambda s, part: getattr(s, "__dict__", {}).get(part), name["name"].split("."), scope)
+    return reduce(
+        lambda s, part: getattr(s, "__dict__", {}).get(part), name["name"].split("."), scope
+    )
 
 
 def _is_users(module: Any) -> bool:

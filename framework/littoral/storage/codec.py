@@ -158,7 +158,9 @@ class Decoder:
         for name, value in values.items():
             if name.startswith("__"):
                 raise StorageError(f"Stored data may not set {name}.")
-            (object.__setattr__ if dataclasses.is_dataclass(target) else setattr)(target, name, value)
+            (object.__setattr__ if dataclasses.is_dataclass(target) else setattr)(
+                target, name, value
+            )
         return values
 
     def decode(self, data: Any) -> Any:
@@ -206,7 +208,9 @@ class Decoder:
             for key, item in zip(list(map(self.decode, data["keys"])), data["values"], strict=True):
                 value[key] = self.decode(item)
         elif tag == "array":
-            value = known(np.array(data["items"], _plain_dtype(data["dtype"])).reshape(data["shape"]))
+            value = known(
+                np.array(data["items"], _plain_dtype(data["dtype"])).reshape(data["shape"])
+            )
         elif tag in BY_ARGUMENTS:
             value = known(BY_ARGUMENTS[tag](*map(self.decode, data["arguments"])))
         elif tag == "geometry":

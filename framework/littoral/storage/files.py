@@ -33,7 +33,11 @@ def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     draft = path.with_name(f".{path.stem}.{os.getpid()}.tmp{path.suffix}")
     try:
         with writing(path):
-            with open(draft, "wb") if binary else open(draft, "w", encoding="utf-8", newline="") as file:
+            with (
+                open(draft, "wb")
+                if binary
+                else open(draft, "w", encoding="utf-8", newline="") as file
+            ):
                 yield file
                 file.flush()
                 os.fsync(file.fileno())

@@ -72,7 +72,8 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
         "space": _space(sim.space, encoder),
         "laws": [encoder.encode(law, "a growth law") for law in laws],
         "agents": [
-            [encoder.code_number(type(a)), law_numbers.get(id(a._law)), *a._export()] for a in agents
+            [encoder.code_number(type(a)), law_numbers.get(id(a._law)), *a._export()]
+            for a in agents
         ],
         "state": encoder.encode(dict(sim.state), "sim.state"),
         "rules": [
@@ -146,7 +147,10 @@ class _Revival:
         for agent, fields in zip(agents, document["agent_fields"], strict=True):
             decoder.fill(agent, fields)
         for call, saved in zip(calls, document["calls"], strict=True):
-            call.callback, call.args = decoder.decode(saved["callback"]), decoder.decode(saved["args"])
+            call.callback, call.args = (
+                decoder.decode(saved["callback"]),
+                decoder.decode(saved["args"]),
+            )
         for kind, terms in document["size_sums"]:
             sim.size_sum(self._class(kind, Agent))._import(terms)
         self._rules(rules, list(changes.rules(rules)), calls, reseeded=changes.seed is not None)

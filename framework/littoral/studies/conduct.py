@@ -6,7 +6,6 @@ import os
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypedDict, cast
@@ -68,7 +67,9 @@ class Conduct:
         with ExitStack() as stack:
             if folder is not None:
                 stack.enter_context(locked(folder))
-            workers = stack.enter_context(closing(hire(options.get("workers"), options.get("scheduler"))))
+            workers = stack.enter_context(
+                closing(hire(options.get("workers"), options.get("scheduler")))
+            )
             store = self._open(base, seed, info, folder)
             total = store.count()
             done = total - store.count(TO_DO)
@@ -86,7 +87,9 @@ class Conduct:
             except KeyboardInterrupt:
                 study = self._finish(store, folder, plots=False)
                 where = " Give the same command again to make the rest." * (folder is not None)
-                raise Interrupted(f"The study is partial: {done:,} of {total:,} runs.{where}", study) from None
+                raise Interrupted(
+                    f"The study is partial: {done:,} of {total:,} runs.{where}", study
+                ) from None
             workers.close()
             return self._finish(store, folder, options.get("plots", True))
 
@@ -96,8 +99,14 @@ class Conduct:
         model = setup.model()
         if base.start is None:
             setup.choices.warn_of_doubles(model.rules())
-        if base.survey or base.habitat or base.start or base.queue != "auto" or base.index != "auto":
-            setup.varied({}, choices=deepcopy(setup.choices)).build()  # find a bad input once, not in each run
+        if (
+            base.survey
+            or base.habitat
+            or base.start
+            or base.queue != "auto"
+            or base.index != "auto"
+        ):
+            setup.with_own_rules().build()  # find a bad input once, not in each run
         return {
             "littoral_version": littoral.__version__,
             "kind": self.kind,

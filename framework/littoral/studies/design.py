@@ -50,7 +50,9 @@ class Grid(Sequence[Case]):
                 raise InputError(f"There are no values to vary {name} over.")
         self._length = prod(map(len, self._axes.values()))
         if self._length > MAX_RUNS:
-            raise InputError(f"{self._length:,} combinations are past the limit of {MAX_RUNS:,} runs.")
+            raise InputError(
+                f"{self._length:,} combinations are past the limit of {MAX_RUNS:,} runs."
+            )
 
     def __len__(self) -> int:
         return self._length
@@ -111,7 +113,9 @@ def plan(
         code = fingerprint(list(case.choices.added))
         for replicate in range(replicates):
             run = hashlib.sha256(f"{settings}/{replicate}".encode()).hexdigest()
-            yield PlannedRun(digest([run, labels, code])[:32], number, labels, replicate, int(run[:12], 16))
+            yield PlannedRun(
+                digest([run, labels, code])[:32], number, labels, replicate, int(run[:12], 16)
+            )
 
 
 def resolved(setup: Setup) -> dict[str, Any]:
@@ -145,8 +149,12 @@ def identity(base: Setup, first: Case, seed: int, measure: Any) -> dict[str, Any
         "every": float(base.every),
         "parameters": fixed,
         "varied names": sorted([*first.labels, *(first.params if first.shows_params else ())]),
-        "rules, or their source code": [fingerprint(list(base.choices.added)), sorted(base.choices.dropped)],
-        "survey": base.survey and digest([base.survey.x, base.survey.y, base.survey.size, base.survey.overlaps]),
+        "rules, or their source code": [
+            fingerprint(list(base.choices.added)),
+            sorted(base.choices.dropped),
+        ],
+        "survey": base.survey
+        and digest([base.survey.x, base.survey.y, base.survey.size, base.survey.overlaps]),
         "habitat": fingerprint(base.habitat),
         "start": base.start and digest(base.start),
         "measure": fingerprint(measure),

@@ -50,19 +50,33 @@ class Experiment:
         self._tables: dict[str, pd.DataFrame] = {}
 
     def sweep(
-        self, title: str, model: Any, vary: Mapping[str, Iterable[Any]] | None = None, replicates: int = 1, **options: Any
+        self,
+        title: str,
+        model: Any,
+        vary: Mapping[str, Iterable[Any]] | None = None,
+        replicates: int = 1,
+        **options: Any,
     ) -> Study:
         """`lt.sweep` on the experiment's workers and seed. A failed run is an error."""
         return self._whole(sweep(model, vary, replicates, **self._with(title, options)))
 
     def compare(
-        self, title: str, model: Any, configurations: Mapping[str, Any], replicates: int = 1, **options: Any
+        self,
+        title: str,
+        model: Any,
+        configurations: Mapping[str, Any],
+        replicates: int = 1,
+        **options: Any,
     ) -> Study:
         """`lt.compare` of named configurations, likewise."""
         options = self._with(title, options)
-        return self._whole(compare(model, None, replicates, configurations=configurations, **options))
+        return self._whole(
+            compare(model, None, replicates, configurations=configurations, **options)
+        )
 
-    def claim(self, claim: str, published: object, measured: object, holds: bool, partly: bool = False) -> None:
+    def claim(
+        self, claim: str, published: object, measured: object, holds: bool, partly: bool = False
+    ) -> None:
         """Record a claim, whose text states the tolerance that `holds` was computed against."""
         verdict = "holds" if holds else "partly" if partly else "differs"
         self.claims.append([claim, str(published), str(measured), verdict])
@@ -82,7 +96,9 @@ class Experiment:
     def _whole(study: Study) -> Study:
         if study.failed:
             results = study.results
-            raise LittoralError(f"A run failed: {results[results['status'] == 'failed']['message'].iloc[0]}")
+            raise LittoralError(
+                f"A run failed: {results[results['status'] == 'failed']['message'].iloc[0]}"
+            )
         return study
 
     def _write(self, folder: Path) -> None:
@@ -94,14 +110,18 @@ class Experiment:
         write_csv(folder / "claims.csv", CLAIM_COLUMNS, self.claims)
         page = Report(self.report.title, self.report.lead)
         if self.quick:
-            page.text("This is the quick form, with small, short runs. Its verdicts mean little.", True)
+            page.text(
+                "This is the quick form, with small, short runs. Its verdicts mean little.", True
+            )
         page.heading("Claims")
         page.table([name.title() for name in CLAIM_COLUMNS], self.claims, f"Seed {self.seed}.")
         page._blocks += self.report._blocks
         page.write(folder / "report.html")
 
 
-def perform(function: Callable[[Experiment], None], folder: Path, force: bool, **options: Any) -> Experiment:
+def perform(
+    function: Callable[[Experiment], None], folder: Path, force: bool, **options: Any
+) -> Experiment:
     """Run an experiment and write its folder, which is not touched until all has gone well."""
     title, _, lead = inspect.cleandoc(function.__doc__ or function.__name__).partition("\n\n")
     experiment = Experiment(title.rstrip("."), " ".join(lead.split()), **options)

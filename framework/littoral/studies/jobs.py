@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import json
 import pickle
 import sys
@@ -90,11 +89,12 @@ def work(job: Job) -> list[Outcome]:
             if outcomes and time.monotonic() - began > PATIENCE:
                 break
             try:
-                setup = cases[task.case].applied(base)
-                rules = replace(setup.choices, added=copy.deepcopy(setup.choices.added))
-                outcomes.append(_run(task.key, replace(setup, seed=task.seed, choices=rules), measure))
+                setup = replace(cases[task.case].applied(base), seed=task.seed)
+                outcomes.append(_run(task.key, setup.with_own_rules(), measure))
             except (Exception, SystemExit) as error:
-                outcomes.append(Outcome(task.key, "failed", f"{type(error).__name__}: {explained(error)}"))
+                outcomes.append(
+                    Outcome(task.key, "failed", f"{type(error).__name__}: {explained(error)}")
+                )
     return outcomes
 
 

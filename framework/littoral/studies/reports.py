@@ -49,7 +49,9 @@ def write_sweep(study: Study, plots: bool) -> None:
         if study.varied:
             report.figure(_responses(study), "A dot for each run. Lines join the means.")
         else:
-            report.figure(_bands(study), "The mean of the replicates, with its 95% confidence band.")
+            report.figure(
+                _bands(study), "The mean of the replicates, with its 95% confidence band."
+            )
     _closing(study, report)
 
 
@@ -93,11 +95,15 @@ def _opening(study: Study, what: str) -> Report:
         f"seed {info['seed']}. Settings: {'; '.join(fixed) or 'the defaults'}. {info['caveat']}"
     )
     if study.missing:
-        report.text(f"The study is partial: {study.missing:,} runs are still to be made.", alert=True)
+        report.text(
+            f"The study is partial: {study.missing:,} runs are still to be made.", alert=True
+        )
     if study.failed:
         report.text(f"{study.failed:,} runs failed, and are left out of the figures.", alert=True)
     if stopped := study._store.count("status = 'stopped'"):
-        report.text(f"{stopped:,} runs ended early; their final values are of that moment.", alert=True)
+        report.text(
+            f"{stopped:,} runs ended early; their final values are of that moment.", alert=True
+        )
     return report
 
 
@@ -105,12 +111,17 @@ def _closing(study: Study, report: Report) -> None:
     assert study.folder is not None
     if study._store.count("replicate = 0") <= MAX_SUMMARISED:
         report.heading("Means at the end")
-        report.table(list(study.summary), study.summary.to_numpy().tolist(), "With 95% t intervals.")
+        report.table(
+            list(study.summary), study.summary.to_numpy().tolist(), "With 95% t intervals."
+        )
     else:
         report.text("There are too many configurations to list here: see results.csv.")
     if study.failed:
         failures = (run for run in study._store.runs() if run["status"] == "failed")
-        rows = [[*r["labels"].values(), r["replicate"], r["seed"], r["message"]] for r in islice(failures, 20)]
+        rows = [
+            [*r["labels"].values(), r["replicate"], r["seed"], r["message"]]
+            for r in islice(failures, 20)
+        ]
         report.heading("Failed runs")
         report.table([*study.varied, "replicate", "seed", "error"], rows)
     report.write(study.folder / "report.html")
@@ -124,7 +135,9 @@ def _style(number: int) -> dict[str, Any]:
 def _key(figure: Any, panel: Any) -> None:
     handles, labels = panel.get_legend_handles_labels()
     if len(handles) > 1:
-        figure.legend(handles, labels, loc="outside lower center", ncols=min(len(handles), 3), frameon=False)
+        figure.legend(
+            handles, labels, loc="outside lower center", ncols=min(len(handles), 3), frameon=False
+        )
 
 
 def _bands(study: Study) -> Any:
@@ -137,7 +150,14 @@ def _bands(study: Study) -> Any:
             error = at["sem"] * critical_t(at["count"] - 1)
             style = _style(number)
             panel.plot(at.index, at["mean"], linewidth=1.2, label=study.name_of(labels), **style)
-            panel.fill_between(at.index, at["mean"] - error, at["mean"] + error, color=style["color"], alpha=0.25, linewidth=0)
+            panel.fill_between(
+                at.index,
+                at["mean"] - error,
+                at["mean"] + error,
+                color=style["color"],
+                alpha=0.25,
+                linewidth=0,
+            )
     _key(figure, figure.axes[0])
     return figure
 
@@ -150,7 +170,9 @@ def _finals(study: Study) -> Any:
             values = runs[name].dropna()
             spread = np.linspace(-0.15, 0.15, len(values))
             colour = _style(number)["color"]
-            panel.plot(number + spread, values, ".", color=colour, alpha=0.6, label=study.name_of(labels))
+            panel.plot(
+                number + spread, values, ".", color=colour, alpha=0.6, label=study.name_of(labels)
+            )
             error = np.nan_to_num(values.sem() * critical_t(len(values) - 1))
             panel.errorbar(number + 0.28, values.mean(), error, color=colour, marker="_", capsize=3)
         panel.set(xlabel="", xticks=[], xlim=(-0.6, len(groups) - 0.4))
@@ -164,8 +186,13 @@ def _sizes(study: Study) -> Any:
     edges = np.linspace(0, study.sizes["size"].max(), 26)
     unit = study.info["length_unit"]
     for number, ((_, runs), panel) in enumerate(zip(groups, panels.values(), strict=True)):
-        curves = [np.interp(edges, run["size"], run["quantile"], 0, 1) for _, run in runs.groupby("replicate")]
-        panel.stairs(np.diff(np.mean(curves, axis=0)), edges, fill=True, color=_style(number)["color"])
+        curves = [
+            np.interp(edges, run["size"], run["quantile"], 0, 1)
+            for _, run in runs.groupby("replicate")
+        ]
+        panel.stairs(
+            np.diff(np.mean(curves, axis=0)), edges, fill=True, color=_style(number)["color"]
+        )
         panel.set(xlabel=f"Size ({unit})" if unit else "Size", ylabel="Share of agents")
         panel.sharey(figure.axes[0])
     figure.axes[0].autoscale()
@@ -185,10 +212,21 @@ def _responses(study: Study) -> Any:
         for number, (values, runs) in enumerate(groups if len(groups) <= 14 else [((), results)]):
             label = ", ".join(f"{k}={v}" for k, v in zip(others, values, strict=False))
             means = runs.groupby(along, sort=bool(numeric))[name].mean()
-            panel.plot(runs[along], runs[name], ".", color=_style(number)["color"], alpha=0.35, markersize=4)
+            panel.plot(
+                runs[along],
+                runs[name],
+                ".",
+                color=_style(number)["color"],
+                alpha=0.35,
+                markersize=4,
+            )
             panel.plot(means.index, means, label=label, linewidth=1.3, **_style(number))
         panel.set_xlabel(along)
-        if numeric and results[along].min() > 0 and results[along].max() >= 100 * results[along].min():
+        if (
+            numeric
+            and results[along].min() > 0
+            and results[along].max() >= 100 * results[along].min()
+        ):
             panel.set_xscale("log")
             panel.xaxis.set_major_formatter("{x:g}")
     _key(figure, figure.axes[0])

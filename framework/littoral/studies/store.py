@@ -53,7 +53,9 @@ class Store:
         with self._guarded():
             if not self._db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                 return None
-            info: dict[str, Any] = json.loads(self._db.execute("SELECT info FROM study").fetchone()[0])
+            info: dict[str, Any] = json.loads(
+                self._db.execute("SELECT info FROM study").fetchone()[0]
+            )
         check_version(info, self._path, "study", FORMAT_VERSION)
         return info
 

@@ -107,7 +107,9 @@ class Study:
             for (first, a), (second, b) in pairs
             for name in self.measures
         ]
-        return pd.DataFrame(rows, columns=["measure", "first", "second", "difference", "low", "high"])
+        return pd.DataFrame(
+            rows, columns=["measure", "first", "second", "difference", "low", "high"]
+        )
 
     @cached_property
     def indices(self) -> pd.DataFrame:
@@ -146,7 +148,11 @@ class Study:
 
     def _rows(self, header: list[str]) -> Iterator[list[Any]]:
         for run in self._store.runs():
-            row = {**run, **_flat(run["labels"]), **{self._column(k): v for k, v in run["final"].items()}}
+            row = {
+                **run,
+                **_flat(run["labels"]),
+                **{self._column(k): v for k, v in run["final"].items()},
+            }
             yield [row.get(name) for name in header]
 
     def _stacked(self, part: str) -> pd.DataFrame:

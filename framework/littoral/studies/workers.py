@@ -44,8 +44,12 @@ class LocalWorkers:
         environment = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
         while True:
             reused = bool(self._idle)
-            executor = self._idle.pop() if reused else ProcessPoolExecutor(
-                1, initializer=_serve, initargs=(os.getpid(),), env=environment
+            executor = (
+                self._idle.pop()
+                if reused
+                else ProcessPoolExecutor(
+                    1, initializer=_serve, initargs=(os.getpid(),), env=environment
+                )
             )
             try:
                 future: Future[list[Outcome]] = executor.submit(work, job)
@@ -106,7 +110,10 @@ class DaskWorkers:
             try:
                 if self._client.status != "running":
                     raise OSError
-                self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+                self._threads, self._counted = (
+                    sum(self._client.nthreads().values()),
+                    time.monotonic(),
+                )
             except OSError:
                 raise lost(self._address) from None
             if self._threads == 0:
@@ -141,10 +148,14 @@ def hire(workers: int | None, scheduler: str | None) -> LocalWorkers | DaskWorke
     """A Dask cluster if there is an address, and otherwise local processes: by default, a core each."""
     if scheduler is not None:
         if workers is not None:
-            raise InputError("Give workers or a scheduler, not both: a cluster has its own workers.")
+            raise InputError(
+                "Give workers or a scheduler, not both: a cluster has its own workers."
+            )
         return DaskWorkers(scheduler)
     if workers is None:
-        workers = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        workers = (
+            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        )
     if not (isinstance(workers, int) and 1 <= workers <= 1024):
         raise InputError(f"workers must be a whole number from 1 to 1024, not {workers!r}.")
     return LocalWorkers(workers)
@@ -184,7 +195,11 @@ def carry_out(
                 outcomes = future.result()
                 keep(outcomes)
                 returned.extend(batch[len(outcomes) :])
-                size = min(2 * len(outcomes), LARGEST_BATCH) if len(outcomes) == len(batch) else len(outcomes)
+                size = (
+                    min(2 * len(outcomes), LARGEST_BATCH)
+                    if len(outcomes) == len(batch)
+                    else len(outcomes)
+                )
                 continue
             key = batch[0].key
             if len(batch) == 1:

@@ -145,7 +145,7 @@ class HeapQueue(Queue):
             self._heap -= 1
             self._pool -= 1
             self._put(self._pool, self._times[self._heap], self._handles[self._heap])
-        self._horizon = -1.0
+        self._horizon = float("-inf")
 
     def _rebuild(self, capacity: int) -> None:
         live = self.events()
@@ -161,6 +161,6 @@ class HeapQueue(Queue):
         self._pool: int = capacity
         self._heap: int = 0
         self._heap_limit = 0
-        self._horizon = -1.0
+        self._horizon = float("-inf")
         for event in live:
             event._slot = self.push(event)

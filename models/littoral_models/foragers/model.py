@@ -42,7 +42,10 @@ class Foragers(lt.Model):
     def populate(self, sim: lt.Simulation) -> None:
         """Foragers in random patches, all with the same estimate."""
         for _ in range(self.params.foragers):
-            sim.add(Forager(estimate=self.params.initial_estimate), sim.rng.integers(self.params.patches))
+            sim.add(
+                Forager(estimate=self.params.initial_estimate),
+                sim.rng.integers(self.params.patches),
+            )
 
     def observe(self, sim: lt.Simulation) -> Mapping[str, float]:
         """A statistic that is undefined is left missing, and `remarks` says why."""
@@ -50,7 +53,9 @@ class Foragers(lt.Model):
         prey = feed.prey()
         ideal = ideal_free(prey, len(foragers), self.params.interference)
         found, ideal = feed.crowds - feed.crowds.mean(), ideal - ideal.mean()
-        spread, own, joint = (float(np.sum(a * b)) for a, b in ((ideal, ideal), (found, found), (ideal, found)))
+        spread, own, joint = (
+            float(np.sum(a * b)) for a, b in ((ideal, ideal), (found, found), (ideal, found))
+        )
         varies = spread > 1e-20 * len(foragers) ** 2
         return {
             "fit_correlation": joint / (spread * own) ** 0.5 if varies and own else nan,

@@ -49,7 +49,9 @@ class Feed(lt.StepRule):
         # With n fixed, dx/dt = −k·x/(1 + x), so ln x + x falls linearly.
         crowds, efficiency = self.crowds[where], self._efficiency(self.crowds[where])
         x = efficiency * self.stock[where]
-        fall = efficiency * p.depletion * crowds / p.handling_time * (self.sim.now - self.since[where])
+        fall = (
+            efficiency * p.depletion * crowds / p.handling_time * (self.sim.now - self.since[where])
+        )
         with np.errstate(divide="ignore"):
             left = wrightomega(np.log(x) + x - fall) / efficiency
         return np.where(fall > 0, np.minimum(left, self.stock[where]), self.stock[where])
@@ -69,7 +71,9 @@ class Feed(lt.StepRule):
         if p.clock == "steps":
             rates = self._capture(self.stock, self.crowds)
             self.cycle = rates, self.crowds.copy()
-            self.stock -= np.minimum(self.stock, p.depletion * self.crowds * rates / p.handling_time)
+            self.stock -= np.minimum(
+                self.stock, p.depletion * self.crowds * rates / p.handling_time
+            )
 
     def added(self, agent: Forager) -> None:
         self._recount(agent.patch, 1)

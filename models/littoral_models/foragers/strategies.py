@@ -59,7 +59,9 @@ class Omniscient(LeavingRule):
         feed, p = self.sim.rule(Feed), self.sim.params
         if p.clock == "continuous" or self._surveyed is not feed.cycle:  # once serves a whole cycle
             rates = feed.capture_rates()
-            self._mean = float(np.average(rates, weights=feed.occupancy() + 1e-300 if p.weighted_mean else None))
+            self._mean = float(
+                np.average(rates, weights=feed.occupancy() + 1e-300 if p.weighted_mean else None)
+            )
             self._better = np.flatnonzero(rates > self._mean * (1 + 1e-12))
             self._surveyed = feed.cycle
         worse = capture_rate < self._mean * (1 - 1e-12) and len(self._better) > 0

@@ -44,8 +44,12 @@ class Parasitise(lt.StepRule):
     def step(self) -> None:
         sim, p = self.sim, self.sim.params
         hosts = sim.agents(Host)
-        attacks = np.array([host.risk for host in hosts]) * (p.search_rate * sim.count(Parasitoid) / p.area)
-        for k in np.flatnonzero(sim.rng.generator.standard_exponential(len(hosts)) < attacks).tolist():
+        attacks = np.array([host.risk for host in hosts]) * (
+            p.search_rate * sim.count(Parasitoid) / p.area
+        )
+        for k in np.flatnonzero(
+            sim.rng.generator.standard_exponential(len(hosts)) < attacks
+        ).tolist():
             hosts[k].attacked = True
 
 
@@ -63,7 +67,9 @@ class Reproduce(lt.StepRule):
         survival = exp(log_survival(len(hosts) / p.area, p))
         attacked = sum(host.attacked for host in hosts)
         parasitoids = int(generator.binomial(attacked, survival))
-        offspring = int(generator.poisson(p.fecundity * generator.binomial(len(hosts) - attacked, survival)))
+        offspring = int(
+            generator.poisson(p.fecundity * generator.binomial(len(hosts) - attacked, survival))
+        )
         if offspring > MAX_INDIVIDUALS:
             sim.stop(
                 f"The hosts have escaped control: their {offspring:,} offspring would pass the limit of "

@@ -50,7 +50,10 @@ class HostParasitoid(lt.Model):
     params: HostParameters
     until, every = 100.0, 1.0
     time_unit = "generations"
-    columns: Mapping[str, str] = {"hosts": "Hosts (per area)", "parasitoids": "Parasitoids (per area)"}
+    columns: Mapping[str, str] = {
+        "hosts": "Hosts (per area)",
+        "parasitoids": "Parasitoids (per area)",
+    }
 
     def rules(self) -> Sequence[object]:
         if self.params.individuals:
@@ -90,4 +93,6 @@ class HostParasitoid(lt.Model):
         return None
 
     def remarks(self, sim: lt.Simulation) -> Sequence[str]:
-        return [f"The {name} have died out." for name, value in self.observe(sim).items() if value == 0]
+        return [
+            f"The {name} have died out." for name, value in self.observe(sim).items() if value == 0
+        ]

@@ -62,7 +62,12 @@ def equilibria(**params: Any) -> list[Equilibrium]:
         return float(p.capacity * crowding ** (1 / p.severity))
 
     def surplus(attacks: float) -> float:
-        return next_generation(hosts_at(attacks), attacks / p.search_rate, p)[1] * p.search_rate / attacks - 1
+        return (
+            next_generation(hosts_at(attacks), attacks / p.search_rate, p)[1]
+            * p.search_rate
+            / attacks
+            - 1
+        )
 
     found = []
     if p.search_rate > 0:
@@ -89,6 +94,7 @@ def depressed_equilibrium(depression: float, **params: Any) -> Equilibrium:
 
 def stability_boundaries(**params: Any) -> list[tuple[float, str, str]]:
     """The values of q at which the behaviour changes, each with that below it and that above."""
+
     def behaviour(q: float) -> str:
         return depressed_equilibrium(q, **params).behaviour
 

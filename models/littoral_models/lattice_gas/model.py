@@ -37,6 +37,7 @@ class LatticeGas(lt.Model):
     agents = (Prey, Predator)
     until, every = 20_000.0, 10.0
     time_unit, length_unit = "steps", "squares"
+    preview: Mapping[str, int] = {"side": 400}
     columns: Mapping[str, str] = {
         "prey": "Prey (per 100 × 100 squares)",
         "predators": "Predators (per 100 × 100 squares)",
@@ -47,7 +48,14 @@ class LatticeGas(lt.Model):
 
     def rules(self) -> Sequence[object]:
         jump = rules.JumpInStep() if self.params.clock == "steps" else rules.Jump()
-        return [jump, rules.Rebound(), rules.Convert(), rules.Breed(), rules.Die(), StopWhenOverrun()]
+        return [
+            jump,
+            rules.Rebound(),
+            rules.Convert(),
+            rules.Breed(),
+            rules.Die(),
+            StopWhenOverrun(),
+        ]
 
     def populate(self, sim: lt.Simulation) -> None:
         """Equal numbers of both species on random squares, at one speed, in random directions."""

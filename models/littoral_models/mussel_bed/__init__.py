@@ -9,7 +9,7 @@ from littoral_models.mussel_bed.agents import Mussel, Seastar
 from littoral_models.mussel_bed.automaton import MusselCA
 from littoral_models.mussel_bed.automaton_step import UpdateCells
 from littoral_models.mussel_bed.birth_death import MusselSBD
-from littoral_models.mussel_bed.ode import MusselODE, bistable_range, equilibria
+from littoral_models.mussel_bed.ode import MusselODE, balance_curve, bistable_range, equilibria
 from littoral_models.mussel_bed.rules import (
     BackgroundDeath,
     Emigrate,
@@ -33,6 +33,7 @@ __all__ = [
     "Recruit",
     "Seastar",
     "UpdateCells",
+    "balance_curve",
     "bistable_range",
     "equilibria",
 ]

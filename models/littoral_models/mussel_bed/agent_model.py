@@ -31,6 +31,7 @@ class MusselABM(lt.Model):
     until, every = 5000.0, 10.0
     time_unit, length_unit = "days", "mm"
     columns = COLUMNS
+    preview: Mapping[str, int] = {"side": 20}
 
     def space(self) -> lt.Space:
         p = self.params

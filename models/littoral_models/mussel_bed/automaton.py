@@ -25,6 +25,7 @@ class MusselCA(lt.Model):
     until, every = 5000.0, 10.0
     time_unit, length_unit = "days", "mm"
     columns = COLUMNS
+    preview: Mapping[str, int] = {"side": 20}
 
     def space(self) -> lt.Space:
         p = self.params
@@ -69,7 +70,9 @@ class MusselCA(lt.Model):
         meals = cells * attack * predators * exp(-p.resistance * biomass) * p.dt
         stay = predators / p.immigration
         if meals < 2:
-            cause = f"only {meals:.2g} mussels are eaten in a step, so many steps clear all seastars"
+            cause = (
+                f"only {meals:.2g} mussels are eaten in a step, so many steps clear all seastars"
+            )
         elif p.dt > stay / 2:
             cause = f"a step is long beside a seastar's mean stay of {stay:.2g} days"
         else:

@@ -25,7 +25,9 @@ def derivatives(state: Sequence[float], p: WellMixedParameters) -> list[float]:
     settling = p.recruitment * (1 - prey / p.capacity)
     stay = max(hazard * biomass / p.emigration, SHORTEST_STAY)
     return [
-        p.recruit_size * settling + p.growth_rate * (p.max_size * prey - biomass) - deaths * biomass,
+        p.recruit_size * settling
+        + p.growth_rate * (p.max_size * prey - biomass)
+        - deaths * biomass,
         settling - deaths * prey,
         p.immigration - predators / stay,
     ]
@@ -88,8 +90,14 @@ class Equilibrium:
         return self.growth < 0
 
 
+def balance_curve(biomasses: Sequence[float], **params: Any) -> list[float]:
+    """dS/dt with N and P at their balance for each S. Its roots are the equilibria (Figure 27.1)."""
+    p = WellMixedParameters.parse({"initial_biomass": 0, **params})
+    return [imbalance(biomass, p) for biomass in biomasses]
+
+
 def imbalance(biomass: float, p: WellMixedParameters) -> float:
-    """dS/dt with N and P at their balance for S. Its roots are the equilibria (Figure 27.1)."""
+    """One point of `balance_curve`."""
     return derivatives(_balanced(biomass, p), p)[0]
 
 
@@ -152,6 +160,9 @@ def _growth(state: Sequence[float], p: WellMixedParameters) -> float:
     point = np.array(state)
     columns = []
     for step in np.diag(1e-6 * np.maximum(point, 1e-3)):
-        ahead, behind = derivatives((point + step).tolist(), p), derivatives((point - step).tolist(), p)
+        ahead, behind = (
+            derivatives((point + step).tolist(), p),
+            derivatives((point - step).tolist(), p),
+        )
         columns.append(np.subtract(ahead, behind) / (2 * step.sum()))
     return float(np.linalg.eigvals(np.transpose(columns)).real.max())

@@ -32,7 +32,9 @@ class Recruit(lt.SystemRule):
         self._tries: int = params.settle_attempts
         self._capacity: float = params.capacity * shore.cells
         self._logistic: bool = params.crowding == "logistic" and isinstance(shore.space, lt.Plane)
-        self._ceiling: float = self._capacity * (params.ceiling if params.crowding == "ceiling" else inf)
+        self._ceiling: float = self._capacity * (
+            params.ceiling if params.crowding == "ceiling" else inf
+        )
         self._space = shore.space
 
     def rate(self) -> float:

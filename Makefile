@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark build clean
+
+demo: build
+	$(BIN)/littoral experiment grid-vs-continuous --out results/demo --force
+
+test: .venv/dev build
+	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: build
+	PYTHONPATH=experiments $(BIN)/python -m benchmarks $(ARGS)
+
+# A stale extension would hide an edited source file, so compile whatever has changed.
+build: .venv/base
+	$(BIN)/python setup.py --quiet build_ext --inplace
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Littoral needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+# Building outside pip's isolation keeps the objects in build/, for the next time.
+.venv/base: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet "setuptools>=77" "Cython>=3.1"
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	LITTORAL_SKIP_COMPILE=1 $(BIN)/pip install --quiet --no-build-isolation --editable .
+	touch $@
+
+.venv/dev: .venv/base
+	LITTORAL_SKIP_COMPILE=1 $(BIN)/pip install --quiet --no-build-isolation --editable ".[dev]"
+	touch $@
+
+clean:
+	rm -rf .venv build
+	find framework models -name '*.so' -delete

@@ -1,0 +1,130 @@
+"""Any Littoral model as a `mesa.Model`, for DataCollector, batch_run and SolaraViz."""
+
+from __future__ import annotations
+
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+import mesa
+import numpy as np
+from mesa.agent import AgentSet
+
+from littoral.runs.execution import ending
+from littoral.runs.recording import observed
+from littoral.runs.setup import Options, Setup
+from littoral.storage.checkpoints import continued
+from littoral.storage.snapshots import Changes, snapshot
+from littoral.time.beat import Beat
+
+__all__ = ["AgentView", "Model"]
+
+
+class AgentView:
+    """A Littoral agent as Mesa's tools see it: its own attributes, `model`, `unique_id` and `kind`."""
+
+    def __init__(self, model: Model, agent: Any) -> None:
+        vars(self).update(model=model, agent=agent, unique_id=agent.id, kind=type(agent).__name__)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "agent":
+            raise AttributeError(name)
+        return (self.agent.x, self.agent.y) if name == "pos" else getattr(self.agent, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self.agent, name, value)
+
+
+class Model(mesa.Model):  # type: ignore[misc]
+    """Step k runs the simulation, `sim`, to time k × `dt`.
+
+    Other keywords are the model's parameters, or options of `lt.run` such as `until` and `rules`.
+    Seed it with `run_seed`, since some versions of `batch_run` overwrite `rng` and `seed`; without
+    one, `rng` gives the seed. `datacollector` records the model's series, and any `model_reporters`
+    and `agent_reporters`. Each column of the series is also an attribute.
+    """
+
+    def __init__(
+        self,
+        model: Any = "mussel-abm",
+        dt: float | None = None,
+        run_seed: int | None = None,
+        rng: Any = None,
+        model_reporters: Any = None,
+        agent_reporters: Any = None,
+        **kwargs: Any,
+    ) -> None:
+        kwargs.pop("scenario", None)  # SolaraViz passes one whether or not it is wanted
+        rng = kwargs.pop("seed", rng)
+        if run_seed is None and rng is not None:
+            run_seed = (
+                rng if isinstance(rng, Integral) else np.random.default_rng(rng).integers(2**48)
+            )  # type: ignore[assignment]
+        options: Any = {
+            name: kwargs.pop(name) for name in Options.__annotations__ if name in kwargs
+        }
+        options["params"] = {**(options.get("params") or {}), **kwargs}
+        options["every"] = options.get("every") if dt is None else dt
+        self.setup = Setup.of(model, options, run_seed).with_own_rules()
+        self.setup.warn()
+        self.definition, self.sim = self.setup.build()
+        super().__init__(rng=self.sim.seed)
+        self.sim.peek()
+        self._views: dict[int, AgentView] = {}
+        self.row = observed(self.definition, self.sim)
+        reporters = {name: partial(_column, name) for name in self.row}
+        self.datacollector = mesa.DataCollector(
+            {**reporters, **(model_reporters or {})}, agent_reporters
+        )
+        self.datacollector.collect(self)
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["row"][name]
+        except KeyError:
+            raise AttributeError(f"{type(self).__name__} has no attribute {name!r}") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "sim": snapshot(self.sim), "_views": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, sim=continued(state["sim"], Changes()))
+
+    @property
+    def agents(self) -> Any:
+        """The living agents, as an AgentSet of views."""
+        views = self._views
+        self._views = {a.id: views.get(a.id) or AgentView(self, a) for a in self.sim.agents()}
+        return AgentSet(self._views.values(), random=self.random)
+
+    @property
+    def agents_by_type(self) -> dict[type, Any]:
+        """The same, by their Littoral classes."""
+        groups: dict[type, list[AgentView]] = {kind: [] for kind in self.definition.agents}
+        for view in self.agents:
+            groups.setdefault(type(view.agent), []).append(view)
+        return {kind: AgentSet(views, random=self.random) for kind, views in groups.items()}
+
+    @property
+    def agent_types(self) -> list[type]:
+        """The Littoral classes of the agents."""
+        return list(self.agents_by_type)
+
+    @property
+    def message(self) -> str:
+        """Why the run ended early, and anything else that should be known of it."""
+        return str(ending(self.definition, self.sim)["message"])
+
+    def step(self) -> None:
+        """Run to the next multiple of `dt`, and collect. `running` ends at `until`."""
+        beat, sim = Beat(self.setup.every), self.sim
+        if sim.stop_reason is None:
+            due = beat.time(beat.last(sim.now) + 1)
+            sim.run(min(due, self.setup.until) if sim.now < self.setup.until else due)
+        self.running = sim.stop_reason is None and sim.now < self.setup.until
+        self.row = observed(self.definition, sim)
+        self.datacollector.collect(self)
+
+
+def _column(name: str, model: Model) -> Any:
+    return model.row[name]

@@ -1,0 +1,1 @@
+"""The live view: SolaraViz, on the Mesa bridge."""
