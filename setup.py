@@ -16,8 +16,18 @@ JOBS = os.cpu_count() or 1
 FLAGS = (
     ["/fp:precise"]
     if sys.platform == "win32"
-    else ["-O2", "-g0", "-ffp-contract=off", "-DCYTHON_WITHOUT_ASSERTIONS", "-w"]
+    else [
+        "-O2",
+        "-g0",
+        "-ffp-contract=off",
+        "-DCYTHON_WITHOUT_ASSERTIONS",
+        "-w",
+        "-fno-plt",
+        "-DCYTHON_INLINE=inline __attribute__((always_inline))",
+    ]
 )
+
+LIBRARIES = [] if sys.platform == "win32" else ["m"]
 
 
 def extensions() -> list[Extension]:
@@ -27,7 +37,9 @@ def extensions() -> list[Extension]:
             if header.stem not in HEADERS_ONLY:
                 name = ".".join(header.relative_to(root).with_suffix("").parts)
                 source = header.with_suffix(".py").as_posix()
-                found.append(Extension(name, [source], extra_compile_args=FLAGS))
+                found.append(
+                    Extension(name, [source], extra_compile_args=FLAGS, libraries=LIBRARIES)
+                )
     Path("build/cython").mkdir(parents=True, exist_ok=True)
     compiled: list[Extension] = cythonize(
         found,

@@ -71,7 +71,8 @@ class Benchmark:
                 command, *([shlex.split(self._against[name])] if name in self._against else [])
             )
             told = [
-                f"the other program {o.seconds:.3g} s; ours takes {ours.seconds / o.seconds:.2f}× as long"
+                f"the other program {o.seconds:.3g} s; ours takes {ours.seconds / o.seconds:.2f}× "
+                "as long"
                 for o in other
             ]
             yield work, f"{ours.seconds:.3g} s", "".join(told)
@@ -245,7 +246,8 @@ def main() -> None:
     args = parser.parse_args()
     benchmark = Benchmark(args.repeats, dict(text.split("=", 1) for text in args.against))
     print(
-        f"Python {platform.python_version()} on {platform.machine()}; compiled: {lt.is_compiled()}\n"
+        f"Python {platform.python_version()} on {platform.machine()}; compiled: "
+        f"{lt.is_compiled()}\n"
     )
     print("| Work | Littoral | Compared with |\n|---|---|---|")
     for section in args.only:

@@ -15,8 +15,8 @@ SIDES = [10, 20, 30]
 class CallTheFate(lt.StepRule):
     """Call a run for the upper or the lower state once S is `margin`/side from the divide.
 
-    The start at which a run's fate flips has a standard deviation of about 33/side, so a run that is
-    5.5 of those away comes back less than once in ten million times.
+    The start at which a run's fate flips has a standard deviation of about 33/side, so a run that
+    is 5.5 of those away comes back less than once in ten million times.
     """
 
     every = 20
@@ -56,7 +56,8 @@ def run(experiment: lt.Experiment) -> None:
     experiment.figure(
         "figure-27-3",
         figure,
-        f"A, C and D are on 20 × 20 cells. B has {runs}. Dashes mark the ODE's unstable equilibrium.",
+        f"A, C and D are on 20 × 20 cells. B has {runs}. Dashes mark the ODE's unstable "
+        "equilibrium.",
     )
     _stopping_changes_nothing(experiment, divide)
 
@@ -78,7 +79,8 @@ def _ten_runs(experiment: lt.Experiment, panel: Any, divide: float) -> None:
     experiment.data("panel-a", shown)
     share = (study.results["biomass"] > divide).mean()
     experiment.claim(
-        "From S(0) = 65 on 20 × 20 cells, 7 runs of 10 reach the upper state (a binomial test at 5%)",
+        "From S(0) = 65 on 20 × 20 cells, 7 runs of 10 reach the upper state (a binomial test at "
+        "5%)",
         "7 of 10",
         f"{share:.1%} of {replicates}",
         binomtest(7, 10, share).pvalue > 0.05,
@@ -106,7 +108,8 @@ def _fates(experiment: lt.Experiment, panel: Any, divide: float) -> str:
     panel.legend(frameon=False)
     experiment.data("panel-b", shares.reset_index())
     experiment.claim(
-        "The outcome converges on the ODE's as the bed grows (fewer runs disagree with it at each size)",
+        "The outcome converges on the ODE's as the bed grows (fewer runs disagree with it at "
+        "each size)",
         "converges rapidly",
         ", ".join(f"{share:.1%} at side {side}" for side, share in zip(SIDES, wrong, strict=True)),
         wrong[0] > wrong[1] > wrong[2],
@@ -147,14 +150,19 @@ def _stationary(experiment: lt.Experiment, course: Any, spread: Any, lower: floa
 def _stopping_changes_nothing(experiment: lt.Experiment, divide: float) -> None:
     vary = {"side": SIDES, "initial_biomass": [60, 62, 64, 66, 68, 70]}
     results = experiment.sweep(
-        "The same, never stopped", "mussel-sbd", vary, 3 if experiment.quick else 200,
-        rules=[CallTheFate(divide=divide, stop=False)], every=5000,
-    ).results  # fmt: skip
+        "The same, never stopped",
+        "mussel-sbd",
+        vary,
+        3 if experiment.quick else 200,
+        rules=[CallTheFate(divide=divide, stop=False)],
+        every=5000,
+    ).results
     called = results[results["called"] != 0]
     miscalled = int((np.sign(called["biomass"] - divide) != called["called"]).sum())
     experiment.data("early-calls", results)
     experiment.claim(
-        "Our check: stopping a run once its fate is called changes nothing (no call is wrong at day 5000)",
+        "Our check: stopping a run once its fate is called changes nothing (no call is wrong at "
+        "day 5000)",
         "–",
         f"{miscalled} wrong of {len(called)} calls in {len(results)} full runs",
         miscalled == 0,

@@ -100,7 +100,7 @@ def _bifurcation(experiment: lt.Experiment) -> None:
 
 def _no_cycles(experiment: lt.Experiment) -> None:
     thetas = [1.0] if experiment.quick else [0.1, 0.5, 0.8, 1.0, 2.0, 4.0, 10.0]
-    vary = {"attack_rate": thetas, "initial_biomass": [0, 40, 70, 120, 200]}
+    vary: dict[str, list[float]] = {"attack_rate": thetas, "initial_biomass": [0, 40, 70, 120, 200]}
     ends = experiment.sweep(
         "Trajectories", "mussel-ode", vary, until=100_000, every=100_000
     ).results

@@ -23,9 +23,10 @@ MODELS: dict[str, tuple[str, dict[str, Any]]] = {
 def run(experiment: lt.Experiment) -> None:
     """Four classes of model of one mussel bed.
 
-    Figure 27.2 of Donalson, Desharnais, Robles and Nisbet. Each stochastic class is set to match the
-    ODE's assumptions, and so checks the others. The automaton is shown with the printed rule for
-    seastars' leaving (at Δt = 0.25), and with our default, which does not depend on the lattice's size.
+    Figure 27.2 of Donalson, Desharnais, Robles and Nisbet. Each stochastic class is set to match
+    the ODE's assumptions, and so checks the others. The automaton is shown with the printed rule
+    for seastars' leaving (at Δt = 0.25), and with our default, which does not depend on the
+    lattice's size.
     """
     side = 25 if experiment.quick else 200
     tables = []
@@ -52,7 +53,8 @@ def run(experiment: lt.Experiment) -> None:
         ]
         error = (ends / expected - 1).abs().max()
         experiment.claim(
-            f"{name}: reaches the ODE's state from each start (within 5% at day 5000; partly if on the right side)",
+            f"{name}: reaches the ODE's state from each start (within 5% at day 5000; partly if "
+            "on the right side)",
             " and ".join(f"{value:.1f}" for value in expected),
             " and ".join(f"{value:.1f}" for value in ends),
             error < 0.05,
@@ -71,7 +73,8 @@ def run(experiment: lt.Experiment) -> None:
     experiment.figure(
         "figure-27-2",
         figure,
-        f"Each class (blue) and the ODE (black), on {side**2:,} cells. The dashes mark the unstable equilibrium.",
+        f"Each class (blue) and the ODE (black), on {side**2:,} cells. The dashes mark the "
+        "unstable equilibrium.",
     )
     distances = pd.DataFrame(
         rows, columns=["model", "start", "final", "ode_final", "rms_distance", "greatest_distance"]

@@ -26,8 +26,8 @@ def run(experiment: lt.Experiment) -> None:
 
     The mussel bed of Donalson, Desharnais, Robles and Nisbet, under one set of rules in both
     spaces. On the grid a recruit reserves a whole cell. In continuous space it takes only its own
-    disc, and stops growing when it touches a neighbour; there, recruitment needs a limit, either the
-    authors' ceiling of 1.5 mussels a cell or the ODE's logistic one.
+    disc, and stops growing when it touches a neighbour; there, recruitment needs a limit, either
+    the authors' ceiling of 1.5 mussels a cell or the ODE's logistic one.
     """
     side = 20 if experiment.quick else 200
     configurations = {
@@ -107,9 +107,15 @@ def _shares_rising(
     rows = {}
     for name, values in starts.items():
         results = experiment.sweep(
-            f"{title}: {name}", "mussel-abm", {"initial_biomass": values.tolist()}, replicates,
-            params={**SPACES[name], "side": side}, rules=[StopOnCollapse], until=4000, every=4000,
-        ).results  # fmt: skip
+            f"{title}: {name}",
+            "mussel-abm",
+            {"initial_biomass": values.tolist()},
+            replicates,
+            params={**SPACES[name], "side": side},
+            rules=[StopOnCollapse],
+            until=4000,
+            every=4000,
+        ).results
         rose = results["biomass"] > results["initial_biomass"]
         rows[name] = rose.groupby(results["initial_biomass"]).mean().to_numpy()
     return rows
@@ -143,10 +149,12 @@ def _dividing_starts(experiment: lt.Experiment) -> None:
     figure.legend(loc="outside right upper", frameon=False, fontsize=9)
     experiment.report.heading("The start that divides the two states")
     experiment.figure(
-        "dividing-start", figure,
-        f"{replicates} small runs at each start. A run rose if it had more biomass at day 4000 than at "
-        "first. Shading is the 95% interval of the dividing start, by the Spearman-Kärber method.",
-    )  # fmt: skip
+        "dividing-start",
+        figure,
+        f"{replicates} small runs at each start. A run rose if it had more biomass at day 4000 "
+        "than at first. Shading is the 95% interval of the dividing start, by the "
+        "Spearman-Kärber method.",
+    )
     experiment.data("dividing-start", pd.DataFrame(rows, columns=["space", "start", "low", "high"]))
     curves = [pd.DataFrame({"space": n, "start": starts[n], "share": shares[n]}) for n in SPACES]
     experiment.data("share-rising", pd.concat(curves))
@@ -157,7 +165,8 @@ def _judge_states(experiment: lt.Experiment, final: pd.DataFrame) -> None:
     for name in SPACES:
         low, high = (biomass[f"{name}: {state}"] for state in STATES)
         experiment.claim(
-            f"There are two stable states ({name}; S below {COLLAPSED:g} from the low start, and above 80 from 80)",
+            f"There are two stable states ({name}; S below {COLLAPSED:g} from the low start, and "
+            "above 80 from 80)",
             "two states",
             f"S = {low:.1f} and {high:.1f}",
             low < COLLAPSED and high > 80,
@@ -165,7 +174,8 @@ def _judge_states(experiment: lt.Experiment, final: pd.DataFrame) -> None:
     for name in list(SPACES)[1:]:
         ours, grid = median[f"{name}: upper"], median["grid: upper"]
         experiment.claim(
-            f"Continuous space makes the upper state's mussels smaller ({name}; median under ¾ of the grid's)",
+            f"Continuous space makes the upper state's mussels smaller ({name}; median under ¾ of "
+            "the grid's)",
             "a strong shift",
             f"median {ours:.0f} mm, against {grid:.0f}",
             ours < 0.75 * grid,
@@ -186,19 +196,26 @@ def _at_the_chapters_size(experiment: lt.Experiment) -> None:
     ).results.groupby("configuration", sort=False)["median_size"]
     grid, plane = sizes.mean()
     experiment.claim(
-        "The shift is there at Figure 27.5's size (20 × 20, day 20,000; median under ¾ of the grid's)",
+        "The shift is there at Figure 27.5's size (20 × 20, day 20,000; median under ¾ of the "
+        "grid's)",
         "a strong shift",
-        f"median {plane:.0f} ± {sizes.std().iloc[1]:.0f} mm, against {grid:.0f} ± {sizes.std().iloc[0]:.0f}",
+        f"median {plane:.0f} ± {sizes.std().iloc[1]:.0f} mm, against {grid:.0f} ± "
+        f"{sizes.std().iloc[0]:.0f}",
         plane < 0.75 * grid,
     )
     swamped = experiment.sweep(
-        "Recruitment as printed", "mussel-abm", until=200 if experiment.quick else 1000, every=1000,
+        "Recruitment as printed",
+        "mussel-abm",
+        until=200 if experiment.quick else 1000,
+        every=1000,
         params={"side": 10, "crowding": "none", "initial_biomass": 10},
-    ).results.iloc[0]  # fmt: skip
+    ).results.iloc[0]
     experiment.claim(
-        f"With recruitment unlimited, as printed, continuous space has a lower state (S below {COLLAPSED:g} from 10)",
+        "With recruitment unlimited, as printed, continuous space has a lower state (S below "
+        f"{COLLAPSED:g} from 10)",
         "two states",
-        f"S = {swamped['biomass']:.0f}, with {swamped['prey']:.0f} mussels a cell, by day {swamped['time']:g}",
+        f"S = {swamped['biomass']:.0f}, with {swamped['prey']:.0f} mussels a cell, by day "
+        f"{swamped['time']:g}",
         swamped["biomass"] < COLLAPSED,
     )
 
@@ -223,10 +240,11 @@ def _draw_beds(experiment: lt.Experiment, beds: dict[str, Any], side: int) -> No
         axes[1, 0].set_ylabel("Share of mussels")
         axes[1, 0].autoscale(axis="y")
         experiment.figure(
-            f"{state}-state", figure,
-            f"The {state} state at day 5000. Above, {cells} × {cells} cells of the bed, to scale. Below, the "
-            f"sizes of all the mussels on its {side**2:,} cells.",
-        )  # fmt: skip
+            f"{state}-state",
+            figure,
+            f"The {state} state at day 5000. Above, {cells} × {cells} cells of the bed, to scale. "
+            f"Below, the sizes of all the mussels on its {side**2:,} cells.",
+        )
 
 
 def _draw_series(experiment: lt.Experiment, series: pd.DataFrame) -> None:

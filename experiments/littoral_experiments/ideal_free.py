@@ -38,7 +38,7 @@ class CountEstimates(lt.SystemRule):
 
 
 def patches(sim: lt.Simulation) -> dict[str, Any]:
-    """Each patch's mortality, its rank correlation with the first prey, and the mean capture rate."""
+    """Each patch's mortality, its rank correlation with prey, and the mean capture rate."""
     feed = sim.rule(Feed)
     mortality = 1 - feed.prey() / feed.initial
     ranks = mortality.argsort().argsort(), feed.initial.argsort().argsort()
@@ -52,19 +52,25 @@ def patches(sim: lt.Simulation) -> dict[str, Any]:
 def run(experiment: lt.Experiment) -> None:
     """Learning foragers and the ideal free distribution.
 
-    The second half of Bernstein's "Ecology of individuals and predator-prey dynamics", in synchronous
-    cycles as published and again in continuous time. The paper gives no parameter values: ours were
-    tuned so that its claims can hold, so agreement shows only that they are possible.
+    The second half of Bernstein's "Ecology of individuals and predator-prey dynamics", in
+    synchronous cycles as published and again in continuous time. The paper gives no parameter
+    values: ours were tuned so that its claims can hold, so agreement shows only that they are
+    possible.
     """
     replicates = 1 if experiment.quick else 20
     params = {"foragers": 200, "search_rate": 0.0018} if experiment.quick else {}
     studies = {
         clock: experiment.compare(
-            f"Clock: {clock}", "foragers", {name: {"params": case} for name, case in CASES.items()}, replicates,
-            params={**params, "clock": clock}, rules=[CountEstimates], measure=patches,
+            f"Clock: {clock}",
+            "foragers",
+            {name: {"params": case} for name, case in CASES.items()},
+            replicates,
+            params={**params, "clock": clock},
+            rules=[CountEstimates],
+            measure=patches,
         )
         for clock in CLOCKS
-    }  # fmt: skip
+    }
     runs = {}
     for clock, study in studies.items():
         late = study.series[study.series["time"] > 30].groupby(["configuration", "replicate"])
@@ -97,10 +103,13 @@ def _judge(experiment: lt.Experiment, steps: Any, continuous: Any, mortality: An
     r, slope, rank = steps["fit_correlation"], steps["fit_slope"], steps["density_dependence"]
     claim = experiment.claim
     claim(
-        "Learners settle close to the ideal free distribution (r and slope above 0.9; partly r alone)",
-        "both near 1", f"r = {r['learners']:.3f}, slope {slope['learners']:.3f}",
-        min(r["learners"], slope["learners"]) > 0.9, r["learners"] > 0.9,
-    )  # fmt: skip
+        "Learners settle close to the ideal free distribution (r and slope above 0.9; partly r "
+        "alone)",
+        "both near 1",
+        f"r = {r['learners']:.3f}, slope {slope['learners']:.3f}",
+        min(r["learners"], slope["learners"]) > 0.9,
+        r["learners"] > 0.9,
+    )
     estimate, true = steps.loc["learners", ["mean_estimate", "capture_rate"]]
     claim(
         "Their estimates end near the true capture rate (within 0.02)",
@@ -115,7 +124,8 @@ def _judge(experiment: lt.Experiment, steps: Any, continuous: Any, mortality: An
         r["slow depletion"] > 0.9,
     )
     claim(
-        "With half the prey eaten the departure is not large (r and slope above 0.7; partly r alone)",
+        "With half the prey eaten the departure is not large (r and slope above 0.7; partly r "
+        "alone)",
         "not large",
         f"r = {r['half eaten']:.3f}, slope {slope['half eaten']:.3f}",
         min(r["half eaten"], slope["half eaten"]) > 0.7,
@@ -129,14 +139,18 @@ def _judge(experiment: lt.Experiment, steps: Any, continuous: Any, mortality: An
     )
     fifths = [part.mean() for part in np.array_split(mortality["half eaten"], 5)]
     claim(
-        "Mortality rises with density unless depletion is fast (rank correlation above 0.5 at 12% and 50% eaten; partly at 12%)",
+        "Mortality rises with density unless depletion is fast (rank correlation above 0.5 at "
+        "12% and 50% eaten; partly at 12%)",
         "density-dependent",
-        f"{rank['slow depletion']:.2f} and {rank['half eaten']:.2f}; at 50%, by fifths of the patches: {', '.join(f'{m:.2f}' for m in fifths)}",
-        min(rank["slow depletion"], rank["half eaten"]) > 0.5 and fifths[0] == min(fifths), rank["slow depletion"] > 0.5,
-    )  # fmt: skip
+        f"{rank['slow depletion']:.2f} and {rank['half eaten']:.2f}; at 50%, by fifths of the "
+        f"patches: {', '.join(f'{m:.2f}' for m in fifths)}",
+        min(rank["slow depletion"], rank["half eaten"]) > 0.5 and fifths[0] == min(fifths),
+        rank["slow depletion"] > 0.5,
+    )
     inverse = rank["fast depletion"], rank["fast depletion, α = 0.2"]
     claim(
-        "Fast depletion makes it inversely density-dependent (below −0.5 at α = 0.1 and 0.2; partly at 0.1)",
+        "Fast depletion makes it inversely density-dependent (below −0.5 at α = 0.1 and 0.2; "
+        "partly at 0.1)",
         "inverse",
         f"{inverse[0]:.2f} and {inverse[1]:.2f}",
         max(inverse) < -0.5,
@@ -158,16 +172,21 @@ def _judge(experiment: lt.Experiment, steps: Any, continuous: Any, mortality: An
     )
     jostled = r["omniscient, φ = 0.4, m = 0.5"], r["learners, m = 0.5"]
     claim(
-        "Even then learners fit better (at m = 0.25 and 0.5; partly at 0.25)", "learners better",
-        f"{r['learners']:.3f} against {some:.3f}; at m = 0.5, {jostled[1]:.3f} against {jostled[0]:.3f}",
-        some < r["learners"] and jostled[0] < jostled[1], some < r["learners"],
-    )  # fmt: skip
+        "Even then learners fit better (at m = 0.25 and 0.5; partly at 0.25)",
+        "learners better",
+        f"{r['learners']:.3f} against {some:.3f}; at m = 0.5, {jostled[1]:.3f} against "
+        f"{jostled[0]:.3f}",
+        some < r["learners"] and jostled[0] < jostled[1],
+        some < r["learners"],
+    )
     free = continuous["fit_correlation"]
     claim(
-        "The omniscient's failure is an artefact of synchrony (in continuous time, r rises by 0.2)", "suspected",
-        f"r = {free['omniscient']:.3f}, or {free['omniscient, weighted mean']:.4f} with the weighted mean; learners {free['learners']:.3f}",
+        "The omniscient's failure is an artefact of synchrony (in continuous time, r rises by 0.2)",
+        "suspected",
+        f"r = {free['omniscient']:.3f}, or {free['omniscient, weighted mean']:.4f} with the "
+        f"weighted mean; learners {free['learners']:.3f}",
         free["omniscient"] > r["omniscient"] + 0.2,
-    )  # fmt: skip
+    )
 
 
 def _draw_fits(
@@ -202,7 +221,8 @@ def _draw_fits(
     experiment.figure(
         name,
         figure,
-        f"{title}: the fit of foragers' numbers to the ideal free distribution, which is perfect at 1.",
+        f"{title}: the fit of foragers' numbers to the ideal free distribution, which is perfect "
+        "at 1.",
     )
 
 

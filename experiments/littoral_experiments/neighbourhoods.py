@@ -100,7 +100,8 @@ def _draw_maps(experiment: lt.Experiment, name: str, maps: dict[str, Any], until
     experiment.figure(
         name,
         figure,
-        f"Day {until:,}, on {len(sizes)} × {len(sizes)} cells. A gradient runs from θ = 0 at the top to 2 at the bottom.",
+        f"Day {until:,}, on {len(sizes)} × {len(sizes)} cells. A gradient runs from θ = 0 at the "
+        "top to 2 at the bottom.",
     )
 
 
@@ -113,15 +114,21 @@ def _judge_islands(
     lower, upper, islands, wider = list(CASES)[:4]
     pattern = [neighbours_correlate(name) for name in (lower, upper, islands)]
     experiment.claim(
-        f"The mean field has no spatial pattern in either state ({exit_rule}; adjacent sizes correlate below 0.05)",
-        "none", f"r = {pattern[0]:.3f} and {pattern[1]:.3f}", max(map(abs, pattern[:2])) < 0.05,
-    )  # fmt: skip
+        f"The mean field has no spatial pattern in either state ({exit_rule}; adjacent sizes "
+        "correlate below 0.05)",
+        "none",
+        f"r = {pattern[0]:.3f} and {pattern[1]:.3f}",
+        max(map(abs, pattern[:2])) < 0.05,
+    )
     halfway, end = large[islands].iloc[len(large) // 2], large[islands].iloc[-1]
     experiment.claim(
-        f"At h = 1 islands of large mussels form and spread ({exit_rule}; over 0.5% of cells above 100 mm, rising, with r above 0.05)",
-        "islands", f"{halfway:.2%} halfway, {end:.2%} at the end; r = {pattern[2]:.2f}",
-        end > max(0.005, halfway) and pattern[2] > 0.05, end > 0.005,
-    )  # fmt: skip
+        f"At h = 1 islands of large mussels form and spread ({exit_rule}; over 0.5% of cells "
+        "above 100 mm, rising, with r above 0.05)",
+        "islands",
+        f"{halfway:.2%} halfway, {end:.2%} at the end; r = {pattern[2]:.2f}",
+        end > max(0.005, halfway) and pattern[2] > 0.05,
+        end > 0.005,
+    )
     share = large[wider].iloc[-1]
     experiment.claim(
         f"At h = 2 the lower state persists ({exit_rule}; under 0.3% of cells above 100 mm)",

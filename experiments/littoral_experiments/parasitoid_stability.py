@@ -81,7 +81,8 @@ def _classical(experiment: lt.Experiment) -> None:
     experiment.claim(
         "With logistic survival too, stability means k < 1 (no counter-example either way)",
         "k < 1",
-        f"ρ = {clumped.spectral_radius:.3f} at k = 0.5 (r = 3, q = 0.7); ρ = {scattered.spectral_radius:.3f} at k = ∞ (r = 1, q = 0.5)",
+        f"ρ = {clumped.spectral_radius:.3f} at k = 0.5 (r = 3, q = 0.7); ρ = "
+        f"{scattered.spectral_radius:.3f} at k = ∞ (r = 1, q = 0.5)",
         clumped.stable and not scattered.stable,
     )
 
@@ -106,8 +107,10 @@ def _competition(experiment: lt.Experiment) -> None:
     )
     experiment.claim(
         "Under contest the curve levels off, and under scramble it falls (by over half at 4K)",
-        "Figure 1", f"falls of {falls[0]:.0%} and {falls[1]:.0%}", falls[0] == 0 and falls[1] > 0.5,
-    )  # fmt: skip
+        "Figure 1",
+        f"falls of {falls[0]:.0%} and {falls[1]:.0%}",
+        falls[0] == 0 and falls[1] > 0.5,
+    )
 
 
 def _regions(experiment: lt.Experiment) -> None:
@@ -118,9 +121,12 @@ def _regions(experiment: lt.Experiment) -> None:
     qs, rs = (np.arange(n) + 0.5) / n, (np.arange(n) + 0.5) * 4 / n
     rows = [
         (theta, k, r, q, point.spectral_radius, point.behaviour)
-        for theta in SEVERITIES for k in (inf, 2.0) for q in qs.tolist() for r in rs.tolist()
+        for theta in SEVERITIES
+        for k in (inf, 2.0)
+        for q in qs.tolist()
+        for r in rs.tolist()
         for point in [depressed_equilibrium(q, fecundity=exp(r), severity=theta, aggregation=k)]
-    ]  # fmt: skip
+    ]
     table = pd.DataFrame(
         rows, columns=["severity", "aggregation", "r", "q", "spectral_radius", "behaviour"]
     )
@@ -177,15 +183,20 @@ def _vulnerability(experiment: lt.Experiment) -> None:
     )
     full, half = curves.loc[1.0], curves.loc[0.5]
     experiment.claim(
-        "With uniform vulnerability the condition is k < 2 (at w = 1, within 10⁻⁴, for λ → 1, 2 and 5)",
+        "With uniform vulnerability the condition is k < 2 (at w = 1, within 10⁻⁴, for λ → 1, 2 "
+        "and 5)",
         2,
         ", ".join(f"{k:.5f}" for k in full),
         bool(np.allclose(full, 2, atol=1e-4)),
     )
     experiment.claim(
-        "Even small differences do that (k < 2 at w = 0.5, within 5%; partly if the limit rises at all)",
-        2, ", ".join(f"{k:.5f}" for k in half), bool((half > 1.9).all()), bool((half > 1).all()),
-    )  # fmt: skip
+        "Even small differences do that (k < 2 at w = 0.5, within 5%; partly if the limit rises "
+        "at all)",
+        2,
+        ", ".join(f"{k:.5f}" for k in half),
+        bool((half > 1.9).all()),
+        bool((half > 1).all()),
+    )
     area, replicates = (300, 2) if experiment.quick else (2000, 30)
     pairs = [(0.0, 0.7), (0.0, 1.5), (0.75, 0.9), (0.75, 2.0), (1.0, 1.5), (1.0, 3.5)]
     cases = {}
@@ -195,9 +206,14 @@ def _vulnerability(experiment: lt.Experiment) -> None:
             "params": {**point, "initial_hosts": equilibria(**point)[0].hosts}
         }
     study = experiment.compare(
-        "Individuals", "host-parasitoid", cases, replicates,
-        params={"individuals": True, "area": area}, rules=[StopWhenAstray], until=150,
-    )  # fmt: skip
+        "Individuals",
+        "host-parasitoid",
+        cases,
+        replicates,
+        params={"individuals": True, "area": area},
+        rules=[StopWhenAstray],
+        until=150,
+    )
     stayed = (
         (study.results["status"] == "complete")
         .groupby(study.results["configuration"], sort=False)
@@ -215,8 +231,11 @@ def _vulnerability(experiment: lt.Experiment) -> None:
         share = count / replicates if stable else 1 - count / replicates
         experiment.claim(
             f"Individuals do as the map says at {name} (90% of runs; partly half)",
-            "stable" if stable else "unstable", f"{count} of {replicates} stayed within 0.2 to 5 × N*", share >= 0.9, share >= 0.5,
-        )  # fmt: skip
+            "stable" if stable else "unstable",
+            f"{count} of {replicates} stayed within 0.2 to 5 × N*",
+            share >= 0.9,
+            share >= 0.5,
+        )
     axes[0, 0].set(xlabel="Spread of vulnerability w", ylabel="Critical k", xlim=(-0.05, 1.15))
     axes[0, 0].legend(frameon=False)
     for name in "w = 1, k = 1.5", "w = 0, k = 1.5":
@@ -230,7 +249,8 @@ def _vulnerability(experiment: lt.Experiment) -> None:
     experiment.figure(
         "critical-k",
         figure,
-        "Left: the map is stable below each curve. Points count the individual-based runs (λ = 2) that stayed near equilibrium for 150 generations. Right: two such runs.",
+        "Left: the map is stable below each curve. Points count the individual-based runs (λ = "
+        "2) that stayed near equilibrium for 150 generations. Right: two such runs.",
     )
     experiment.data(
         "critical-k", curves.add_prefix("fecundity_").rename_axis("spread").reset_index()

@@ -74,9 +74,9 @@ def run(experiment: lt.Experiment) -> None:
     """Phase drift in the prey-predator lattice gas.
 
     Waniewski and Jędruch's system, under two readings of when particles collide. The rules as
-    printed ("blocked") give twice the published density. "Adjacent", in which a particle also collides
-    with those beside the square that it reaches, gives nearly the published table; but it is our
-    inference, made after seeing that table, and other adjacency rules fit about as well.
+    printed ("blocked") give twice the published density. "Adjacent", in which a particle also
+    collides with those beside the square that it reaches, gives nearly the published table; but it
+    is our inference, made after seeing that table, and other adjacency rules fit about as well.
     """
     side, until = (400, 6000) if experiment.quick else (1600, 20_000)
     moments = (0, 2300, 4000, 5000, 6000) if experiment.quick else (0, 2300, 7499, 10_000, 11_884)
@@ -85,9 +85,14 @@ def run(experiment: lt.Experiment) -> None:
     offspring(experiment)
     rules = [lt.CountInWindows(size=100, kinds=(Prey, Predator)), Photograph(moments=moments)]
     study = experiment.sweep(
-        "Both readings", "lattice-gas", {"contact": READINGS}, params={"side": side}, until=until, rules=rules,
+        "Both readings",
+        "lattice-gas",
+        {"contact": READINGS},
+        params={"side": side},
+        until=until,
+        rules=rules,
         measure=lambda sim: sim.state,
-    )  # fmt: skip
+    )
     runs = {
         str(name): Tiles(series, side // 100)
         for name, series in study.series.groupby("contact", sort=False)
@@ -100,7 +105,7 @@ def run(experiment: lt.Experiment) -> None:
         _draw_cycles(experiment, reading, tiles)
         _draw_particles(experiment, reading, photographs, moments, side)
         _judge(experiment, reading, tiles, table)
-    flown = pace * table.loc[("T", (side // 100) ** 2), "blocked"]  # type: ignore[operator]
+    flown = pace * table.loc[("T", (side // 100) ** 2), "blocked"]
     experiment.claim(
         "A free particle covers 180 squares in a cycle (within 10%)",
         180,
@@ -148,7 +153,8 @@ def _table_1(experiment: lt.Experiment, runs: dict[str, Tiles]) -> pd.DataFrame:
             ]
             for label, group in table.groupby("measure", sort=False)
         ],
-        "Paper / blocked / adjacent. Means over the cycles, in nested windows; an area of 1 is 100 × 100 squares.",
+        "Paper / blocked / adjacent. Means over the cycles, in nested windows; an area of 1 is "
+        "100 × 100 squares.",
     )
     return table.set_index(["measure", "area"])
 
@@ -179,10 +185,13 @@ def _judge(experiment: lt.Experiment, reading: str, tiles: Tiles, table: Any) ->
     for label, name, sign in trends:
         published, measured = (column[label, 1] - column[label, whole] for column in (paper, ours))
         claim(
-            f"{name} is {'higher' if sign > 0 else 'lower'} in the smallest window (by half the published change or more; partly by less)",
-            f"{paper[label, whole]:g} to {paper[label, 1]:g}", f"{ours[label, whole]:.3g} to {ours[label, 1]:.3g}",
-            measured / published >= 0.5, measured * sign > 0,
-        )  # fmt: skip
+            f"{name} is {'higher' if sign > 0 else 'lower'} in the smallest window (by half the "
+            "published change or more; partly by less)",
+            f"{paper[label, whole]:g} to {paper[label, 1]:g}",
+            f"{ours[label, whole]:.3g} to {ours[label, 1]:.3g}",
+            measured / published >= 0.5,
+            measured * sign > 0,
+        )
     ratio = ours["ū", whole] / (100 * ours["a_V × 10²", whole] / ours["b_V × 10⁴", whole])
     claim("ū = a_V/b_V (within 10%)", "ratio 1", f"ratio {ratio:.3f}", abs(ratio - 1) < 0.1)
     reference = tiles.window(tiles.across)
@@ -190,7 +199,8 @@ def _judge(experiment: lt.Experiment, reading: str, tiles: Tiles, table: Any) ->
     spread = (drift["drift"] ** 2).groupby(drift["time"] > drift["time"].min() + 2500).mean() ** 0.5
     early, late = spread.get(False, np.nan), spread.get(True, np.nan)
     claim(
-        "small windows drift out of phase (their RMS drift grows by a quarter after the first cycles)",
+        "small windows drift out of phase (their RMS drift grows by a quarter after the first "
+        "cycles)",
         "slow drift",
         f"{early:.3f} of a cycle, then {late:.3f}",
         late > 1.25 * early,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from numbers import Integral
 from typing import Any
 
 import mesa
@@ -21,7 +20,7 @@ __all__ = ["AgentView", "Model"]
 
 
 class AgentView:
-    """A Littoral agent as Mesa's tools see it: its own attributes, `model`, `unique_id` and `kind`."""
+    """An agent as Mesa's tools see it: its own attributes, `model`, `unique_id` and `kind`."""
 
     def __init__(self, model: Model, agent: Any) -> None:
         vars(self).update(model=model, agent=agent, unique_id=agent.id, kind=type(agent).__name__)
@@ -58,8 +57,8 @@ class Model(mesa.Model):  # type: ignore[misc]
         rng = kwargs.pop("seed", rng)
         if run_seed is None and rng is not None:
             run_seed = (
-                rng if isinstance(rng, Integral) else np.random.default_rng(rng).integers(2**48)
-            )  # type: ignore[assignment]
+                rng if isinstance(rng, int) else int(np.random.default_rng(rng).integers(2**48))
+            )
         options: Any = {
             name: kwargs.pop(name) for name in Options.__annotations__ if name in kwargs
         }
@@ -88,7 +87,7 @@ class Model(mesa.Model):  # type: ignore[misc]
         return {**vars(self), "sim": snapshot(self.sim), "_views": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, sim=continued(state["sim"], Changes()))
+        self.__dict__.update(state, sim=continued(state["sim"], Changes()))
 
     @property
     def agents(self) -> Any:

@@ -74,7 +74,7 @@ class Environment(simpy.Environment):
             raise EmptySchedule
 
     def run(self, until: SimTime | simpy.Event | None = None) -> Any:
-        """As in SimPy, except that the time ends exactly on `until`, never a rounding short of it."""
+        """As in SimPy, but the time ends exactly on `until`, never a rounding short of it."""
         if until is None or isinstance(until, simpy.Event):
             return super().run(until)
         at = until if isinstance(until, int) else float(until)

@@ -24,11 +24,11 @@ cdef class Simulation(World):
     cpdef run(self, double until=*)
     cpdef double peek(self) except? -1
     @cython.locals(crowd=long, patience=long, instant=double)
-    cdef _advance(self, double until, long long budget)
+    cdef int _advance(self, double until, long long budget) except -1
     @cython.final
     @cython.locals(clock=Clock, event=Event)
     cdef inline Event _next(self)
-    cdef _begin(self)
+    cdef int _begin(self) except -1
     @cython.final
     @cython.locals(driver=Driver, clock=Clock)
     cdef inline _catch_up(self)

@@ -134,7 +134,8 @@ class Simulation(World):
                 crowd += 1
                 if crowd > patience:
                     patience = self._extend(patience, event)
-                PyErr_CheckSignals()
+                if self.events_fired & 15 == 0:
+                    PyErr_CheckSignals()
         except Exception as error:
             explain(error, self._drawing or self._firing, self._now)
             raise

@@ -5,9 +5,11 @@ from littoral.time.events cimport Call, Reactive
 
 cdef double INFINITY
 cdef dict KINDS
+cdef object NO_DEFAULT
 
 cdef class Agent(Body):
     cdef Reactive _clock
+    cdef object _first, _second, _third
     cdef dict _calls
     cdef Py_ssize_t _place_in_roll, _hash
     cdef object __weakref__
@@ -19,20 +21,27 @@ cdef class Attribute:
     cdef readonly object name, default, field
     cdef bint mutable
 
-    @cython.locals(values=dict)
     cdef object _load(self, instance)
+    cdef int _store(self, instance, value) except -1
     @cython.locals(values=dict)
-    cdef _store(self, instance, value)
+    cdef object _fetch(self, instance)
+    @cython.locals(values=dict)
+    cdef int _keep(self, instance, value) except -1
 
 cdef class State(Attribute):
-    pass
+    cdef int place
+
+    @cython.locals(agent=Agent)
+    cdef object _fetch(self, instance)
+    @cython.locals(agent=Agent)
+    cdef int _keep(self, instance, value) except -1
 
 @cython.final
 cdef class Kind:
     cdef readonly double size
     cdef readonly list state
 
-cdef state_changed(Agent agent)
+cdef int state_changed(Agent agent) except -1
 @cython.locals(kind=Kind)
-cpdef Kind kind_of(cls, bint afresh=*)
+cpdef Kind kind_of(cls)
 cpdef double checked_size(double size) except -1

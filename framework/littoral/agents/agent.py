@@ -9,7 +9,6 @@ from typing import Any
 import cython
 
 from littoral.agents.declared import (
-    NO_DEFAULT,
     assigned,
     check_names,
     declared_names,
@@ -21,6 +20,7 @@ from littoral.space.body import Body
 from littoral.time.events import Call, Reactive
 
 INFINITY = float("inf")
+NO_DEFAULT: Any = ...
 BUILT_IN = frozenset({"id", "x", "y", "born", "alive", "size", "growing", "solid"})
 
 
@@ -34,16 +34,19 @@ class Agent(Body):
     solid = True
 
     def __cinit__(self) -> None:
+        self._size = kind_of(type(self)).size
         self._clock: Reactive | None = None  # the first of a chain
         self._calls: dict[Call, None] | None = None
         self._place_in_roll = 0
         self._hash = 0
+        # The first three items of state are kept here, which spares most agents a dict.
+        self._first = self._second = self._third = NO_DEFAULT
 
     def __init__(self, size: float | None = None, **state: Any) -> None:
-        kind = kind_of(type(self))
-        self._size = kind.size if size is None else checked_size(size)
+        if size is not None:
+            self._size = checked_size(size)
         if state:
-            check_names(state, kind.state, f"attribute of {type(self).__name__}")
+            check_names(state, kind_of(type(self)).state, f"attribute of {type(self).__name__}")
             for name, value in state.items():
                 setattr(self, name, value)
 
@@ -119,28 +122,38 @@ class Attribute:
     def _load(self, instance: Any) -> Any:
         if instance is None:
             return self if self.default is NO_DEFAULT else self.default
-        if self.field is not None:
-            return self.field.__get__(instance)
-        values = instance.__dict__
-        value = values.get(self.name, NO_DEFAULT)
+        value = self._fetch(instance) if self.field is None else self.field.__get__(instance)
         if value is not NO_DEFAULT:
             return value
         if self.default is NO_DEFAULT:
             raise AttributeError(f"{instance!r} has no value for {self.name!r} yet")
-        if self.mutable:  # each instance gets a list, dict or set of its own
-            return values.setdefault(self.name, deepcopy(self.default))
-        return self.default
+        if not self.mutable:
+            return self.default
+        value = deepcopy(self.default)  # each instance gets a list, dict or set of its own
+        self._keep(instance, value)
+        return value
 
     def _store(self, instance: Any, value: Any) -> None:
-        if self.field is not None:
-            self.field.__set__(instance, value)
+        if self.field is None:
+            self._keep(instance, value)
         else:
-            values = instance.__dict__
-            values[self.name] = value
+            self.field.__set__(instance, value)
+
+    def _fetch(self, instance: Any) -> Any:
+        values = instance.__dict__
+        return values.get(self.name, NO_DEFAULT)
+
+    def _keep(self, instance: Any, value: Any) -> None:
+        values = instance.__dict__
+        values[self.name] = value
 
 
 class State(Attribute):
     """One item of an agent's state. Assigning it has the agent's rates read again."""
+
+    def __init__(self, cls: type, name: str) -> None:
+        Attribute.__init__(self, cls, name)
+        self.place = declared_names(cls, BUILT_IN).index(name)
 
     def __get__(self, instance: Any, owner: Any) -> Any:
         return self._load(instance)
@@ -148,6 +161,25 @@ class State(Attribute):
     def __set__(self, instance: Any, value: Any) -> None:
         self._store(instance, value)
         state_changed(instance)
+
+    def _fetch(self, instance: Any) -> Any:
+        agent: Agent = instance
+        if self.place > 2:
+            return Attribute._fetch(self, agent)
+        return (
+            agent._first if self.place == 0 else agent._second if self.place == 1 else agent._third
+        )
+
+    def _keep(self, instance: Any, value: Any) -> None:
+        agent: Agent = instance
+        if self.place == 0:
+            agent._first = value
+        elif self.place == 1:
+            agent._second = value
+        elif self.place == 2:
+            agent._third = value
+        else:
+            Attribute._keep(self, agent, value)
 
 
 def state_changed(agent: Agent) -> None:
@@ -186,12 +218,17 @@ class Kind:
 KINDS: dict[type, Kind] = {}
 
 
-def kind_of(cls: type, afresh: bool = False) -> Kind:
+def kind_of(cls: type) -> Kind:
     """The engine's notes on an agent class."""
     kind = KINDS.get(cls)
-    if kind is None or afresh:
+    if kind is None:
         kind = KINDS[cls] = Kind(cls)
     return kind
+
+
+def forget_kinds() -> None:
+    """Look at each class afresh, because unpickling may have put back its plain defaults."""
+    KINDS.clear()
 
 
 def checked_size(size: float) -> float:

@@ -43,7 +43,7 @@ cdef class Driver(Watcher):
     cpdef list clocks(self)
     cpdef invalidate(self)
     @cython.locals(clock=Clock)
-    cdef mark_all(self)
+    cdef int mark_all(self) except -1
 
 @cython.final
 cdef class CountWatcher(Watcher):
@@ -63,16 +63,16 @@ cdef class Clock(Reactive):
     cdef bint _spent, _retired, _lent
 
     @cython.final
-    cdef _wind(self, Driver driver, Agent agent)
+    cdef int _wind(self, Driver driver, Agent agent) except -1
     @cython.final
-    cdef inline _respin(self)
+    cdef inline int _respin(self) except -1
     @cython.final
     cdef inline double _draw(self) except -1
     cdef double _draw_tick(self, Beat beat) except -1
     cdef bint _turn_is_to_come(self) except -1
     cdef double _next_tick(self) except -1
     @cython.final
-    cdef inline _set(self, double time)
+    cdef inline int _set(self, double time) except -1
     @cython.final
     cdef double _delay(self) except -1
     @cython.final

@@ -11,7 +11,6 @@ from typing import Any
 
 from littoral.errors import unknown
 
-NO_DEFAULT: Any = ...
 _HEAP_TYPE = 1 << 9
 
 
@@ -39,7 +38,7 @@ def declared_names(cls: type, skip: frozenset[str]) -> list[str]:
 
 def assigned(instance: object, skip: Collection[str]) -> dict[str, Any]:
     """All that an object would need to be made again: its declared and its ad hoc attributes."""
-    cls = type(instance)
+    cls: Any = type(instance)
     found = {k: v for k, v in getattr(instance, "__dict__", {}).items() if k not in skip}
     for name in declared_names(cls, frozenset(skip)):
         if hasattr(instance, name) and not isinstance(getattr(cls, name, None), property):

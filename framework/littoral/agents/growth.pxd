@@ -18,7 +18,7 @@ cdef class GrowUntilContact(Rule):
     cdef readonly bint _clockless
 
     cpdef added(self, Agent agent)
-    cdef _restart(self, Agent agent)
+    cdef int _restart(self, Agent agent) except -1
     cdef double _free_pace(self, Agent agent) except -1
     cpdef fire(self, Agent agent)
     @cython.locals(other=Agent)
@@ -32,7 +32,7 @@ cdef class ContactWatcher(Watcher):
     @cython.locals(other=Agent)
     cdef added(self, Agent agent)
     @cython.locals(other=Agent)
-    cdef lifting(self, Agent agent)
+    cdef int lifting(self, Agent agent) except -1
 
 @cython.locals(clock=Clock)
 cpdef review(Agent agent)

@@ -151,13 +151,15 @@ def set_pace(world: World, agent: Agent, law: Law | None, pace: float) -> None:
     if pace == agent._pace and law is agent._law:
         return
     population = world._home(agent)
+    newborn = agent._law is None and agent.born == world._now
     population.tally(agent, -1)
     agent._size = agent._diameter()
     agent._since = world._now
     agent._law = law
     agent._pace = pace
     population.tally(agent, 1)
-    population._restated(agent)
+    if not newborn:
+        population._restated(agent)
 
 
 def touching(plane: Plane, first: Agent, second: Agent) -> bool:

@@ -1,6 +1,6 @@
 cimport cython
 
-from littoral.agents.agent cimport Agent, kind_of
+from littoral.agents.agent cimport Agent
 from littoral.space.body cimport Host
 from littoral.time.prefetch cimport warm_item
 
@@ -9,10 +9,10 @@ cdef class Watcher:
     cdef readonly bint follows_agent
 
     cdef added(self, Agent agent)
-    cdef removed(self, Agent agent)
-    cdef lifting(self, Agent agent)
-    cdef placed(self, Agent agent)
-    cdef restated(self, Agent agent)
+    cdef int removed(self, Agent agent) except -1
+    cdef int lifting(self, Agent agent) except -1
+    cdef int placed(self, Agent agent) except -1
+    cdef int restated(self, Agent agent) except -1
 
 cdef class Population(Host):
     cdef readonly object cls
@@ -21,11 +21,11 @@ cdef class Population(Host):
     cdef list roll, on_added, on_removed, on_moved, on_changed, tallies
 
     @cython.final
-    cdef enrol(self, Agent agent)
+    cdef int enrol(self, Agent agent) except -1
     @cython.final
-    cdef strike(self, Agent agent)
+    cdef int strike(self, Agent agent) except -1
     @cython.locals(member=Agent, place=Py_ssize_t)
-    cdef _squeeze(self)
+    cdef int _squeeze(self) except -1
     cpdef list members(self)
 
 @cython.locals(agent=Agent, other=Agent, i=Py_ssize_t)

@@ -6,7 +6,7 @@ from typing import Any
 
 import cython
 
-from littoral.agents.agent import Agent, kind_of
+from littoral.agents.agent import Agent
 from littoral.space.body import Host
 
 if not cython.compiled:
@@ -51,7 +51,6 @@ class Population(Host):
     """
 
     def __init__(self, cls: type[Agent]) -> None:
-        kind_of(cls, True)  # the class may have been amended since it was last used
         self.cls = cls
         self.solid = bool(cls.solid)
         self.roll: list[Any] = []

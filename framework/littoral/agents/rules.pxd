@@ -38,4 +38,4 @@ cdef class Parameter(Attribute):
     cdef bint read_by_a_rate
 
     @cython.locals(timeline=Timeline)
-    cdef _note_reader(self, BaseRule rule)
+    cdef int _note_reader(self, BaseRule rule) except -1

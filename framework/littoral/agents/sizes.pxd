@@ -19,8 +19,8 @@ cdef class SizeSum:
 
     @cython.locals(k=int)
     cpdef double value(self) except -1
-    cdef tally(self, Agent agent, int sign)
-    cdef inline _keep_up(self)
+    cdef int tally(self, Agent agent, int sign) except -1
+    cdef inline int _keep_up(self) except -1
     cdef bint _shorten_span(self, Agent agent) except -1
     @cython.locals(k=int)
     cdef _accumulate(self, Agent agent, int sign)

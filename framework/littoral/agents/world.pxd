@@ -6,7 +6,7 @@ from littoral.agents.sizes cimport SizeSum
 from littoral.space.base cimport Space
 from littoral.space.body cimport Body
 from littoral.time.events cimport Queue, Reactive, Timeline
-from littoral.time.prefetch cimport warm
+from littoral.time.prefetch cimport warm, warm_slot
 from littoral.time.stream cimport RandomStream
 
 cdef double NAN
@@ -17,19 +17,19 @@ cdef class Residents(Population):
     cdef World _world
 
     @cython.locals(watcher=Watcher, agent=Agent)
-    cdef _restated(self, Body body)
+    cdef int _restated(self, Body body) except -1
     @cython.final
     @cython.locals(total=SizeSum)
-    cdef inline tally(self, Agent agent, int sign)
+    cdef inline int tally(self, Agent agent, int sign) except -1
     @cython.final
     @cython.locals(clock=Reactive)
-    cdef inline _mark_clocks(self, Agent agent)
+    cdef inline int _mark_clocks(self, Agent agent) except -1
     @cython.final
     @cython.locals(watcher=Watcher)
-    cdef inline _lifting(self, Agent agent, list watchers)
+    cdef inline int _lifting(self, Agent agent, list watchers) except -1
     @cython.final
     @cython.locals(watcher=Watcher)
-    cdef inline _placed(self, Agent agent, list watchers)
+    cdef inline int _placed(self, Agent agent, list watchers) except -1
 
 cdef class World(Timeline):
     cdef readonly Space space
@@ -56,7 +56,7 @@ cdef class World(Timeline):
     cpdef SizeSum size_sum(self, kind)
 
     @cython.final
-    cdef inline _admit(self, Agent agent, Population population)
+    cdef inline int _admit(self, Agent agent, Population population) except -1
     cpdef _revive(self, Agent agent, saved, bint alive)
     @cython.final
     cdef inline Residents _home(self, Agent agent)
@@ -65,8 +65,8 @@ cdef class World(Timeline):
     @cython.final
     cdef inline list _family(self, kind)
     cdef list _kin(self, kind)
-    cdef _subscribe(self, Population population)
+    cdef int _subscribe(self, Population population) except -1
 
 @cython.locals(agent=Agent, k=Py_ssize_t)
-cdef fill_discs(World world, list agents, double[::1] numbers)
+cdef int fill_discs(World world, list agents, double[::1] numbers) except -1
 cdef stranger(agent)

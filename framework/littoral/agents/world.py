@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
@@ -16,9 +16,12 @@ from littoral.time.events import Queue, Timeline
 from littoral.time.stream import RandomStream
 
 if not cython.compiled:
-    from littoral.time.prefetch import warm
+    from littoral.time.prefetch import warm, warm_slot
 
-A = TypeVar("A", bound=Agent)
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    A = TypeVar("A", bound=Agent, default=Any)
 
 NAN = float("nan")
 
@@ -110,16 +113,18 @@ class World(Timeline):
         """Take an agent out for good, and cancel every event that it owns."""
         population = self._home(agent)
         warm(agent._clock)
+        warm_slot(population.roll, agent._place_in_roll)
         population.tally(agent, -1)
-        population.strike(agent)
         if self.space is not None:
             self.space.delete(agent)
+        population.strike(agent)
         agent._size = agent._diameter()
         agent._since = self._now
         agent._identify(agent.id, agent.born, False)
         while agent._clock is not None:
             clock = agent._clock
             agent._clock = clock._sibling
+            warm(agent._clock)
             clock._retire()
         if agent._calls is not None:
             for call in list(agent._calls):
@@ -145,7 +150,7 @@ class World(Timeline):
         population = self._home(agent)
         checked_size(size)
         if self.space is not None and agent._solid:
-            other = self.space.obstacle(agent.x, agent.y, size, agent)
+            other = self.space._crowder(agent, size)
             if other is not None:
                 raise PlacementError(f"At size {size:g}, {agent!r} would overlap {other!r}.")
         population._lifting(agent, population.on_changed)
@@ -238,6 +243,8 @@ class World(Timeline):
         if population is None:
             population = self._populations[cls] = Residents(self, cls)
             self._subscribe(population)
+            if self.space is not None and not population.solid:
+                self.space._expect_loose(cls)
             for kind, family in self._families.items():
                 if issubclass(cls, kind):
                     family.append(population)

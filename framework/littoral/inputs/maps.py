@@ -24,8 +24,8 @@ def read_map(source: Any) -> GriddedField:
     (xs, i), (ys, j) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)
     if not values or len(xs) * len(ys) != len(values) or len(set(zip(i, j, strict=True))) < len(i):
         raise InputError(
-            f"{table.source} is not a whole grid: it has {len(values):,} values for {len(xs):,} x by "
-            f"{len(ys):,} y positions. Give each pair exactly once."
+            f"{table.source} is not a whole grid: it has {len(values):,} values for {len(xs):,} x "
+            f"by {len(ys):,} y positions. Give each pair exactly once."
         )
     grid = np.empty((len(ys), len(xs)))
     grid[j, i] = values

@@ -85,7 +85,8 @@ class Survey:
             shape = "habitat" if space.habitat else "arena"
             raise self._complaint(
                 f"{points[outside[0]]} is outside the {shape}, which spans x {space.left:g} to "
-                f"{space.left + space.width:g} and y {space.bottom:g} to {space.bottom + space.height:g}"
+                f"{space.left + space.width:g} and y {space.bottom:g} to "
+                f"{space.bottom + space.height:g}"
                 + (
                     " (on a grid, the centre of its cell must be inside too)."
                     if space.habitat

@@ -78,8 +78,8 @@ class Table:
         if points and commas:
             k, value = min(points, commas, key=len)[0]
             raise self.complaint(
-                f"{value!r} is ambiguous, because the file has numbers with both points and commas. "
-                "Save it with one decimal mark and no thousands separator.",
+                f"{value!r} is ambiguous, because the file has numbers with both points and "
+                "commas. Save it with one decimal mark and no thousands separator.",
                 [k],
             )
         # Where the mark is not the usual one for the delimiter, 1,234 could well be a thousand.

@@ -69,7 +69,7 @@ class Report:
         self, header: Sequence[Any], rows: Iterable[Iterable[Any]], caption: str = ""
     ) -> None:
         """Add a table. Numbers are shown to five significant digits."""
-        cells = []
+        cells: list[list[str]] = []
         for row in rows:
             if len(cells) == MAX_TABLE_ROWS:
                 caption += f" Only the first {MAX_TABLE_ROWS} rows are shown."

@@ -71,7 +71,7 @@ def run(
 def build(
     model: str | type[Model], *, seed: int | None = None, **options: Unpack[Options]
 ) -> Simulation:
-    """A model's simulation at its start, to run, save and fork yourself. Options are as for `run`."""
+    """A model's simulation at its start, to run, save and fork yourself. See `run`."""
     setup = Setup.of(model, options, seed)
     setup.warn()
     return setup.build()[1]

@@ -50,8 +50,9 @@ def describe_run(setup: Setup, model: Model, sim: Simulation) -> dict[str, Any]:
 
 def describe_rule(rule: Any) -> dict[str, Any]:
     """A rule's name, the hash of its source, and its parameters."""
-    values = {name: getattr(rule, name, None) for name in parameter_names(type(rule))}
-    return {"name": repr(rule), "sha256": source_hash(type(rule)), "parameters": plain(values)}
+    cls: Any = type(rule)
+    values = {name: getattr(rule, name, None) for name in parameter_names(cls)}
+    return {"name": repr(rule), "sha256": source_hash(cls), "parameters": plain(values)}
 
 
 def ending(model: Model, sim: Simulation, interrupted: bool = False) -> dict[str, Any]:

@@ -98,7 +98,7 @@ def _instance(rule: Any) -> BaseRule:
 
 def checked_setting(rule: BaseRule, name: str, value: Any) -> Any:
     """A value for a rule's parameter, converted from text to the annotated type if need be."""
-    cls = type(rule)
+    cls: Any = type(rule)
     names = parameter_names(cls) + (["every"] if getattr(rule, "every", None) else [])
     if not names and plugins.is_ours(cls.__module__):
         raise InputError(
@@ -106,7 +106,8 @@ def checked_setting(rule: BaseRule, name: str, value: Any) -> Any:
         )
     check_names([name], names, f"parameter of {rule!r}")
     default = getattr(rule, name, None)
-    hint, adapter = _adapter(cls, name, float if name == "every" else type(default))
+    fallback: Any = float if name == "every" else type(default)
+    hint, adapter = _adapter(cls, name, fallback)
     try:
         checked = adapter.validate_python(tidied(value, hint))
     except pydantic.ValidationError as error:

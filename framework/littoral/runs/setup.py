@@ -161,7 +161,7 @@ class Setup:
                 self.seed, lambda _: self.params, self.choices.apply, self.queue, self.check
             )
             sim = checkpoints.continued(self.start, changes)
-            model.habitat = sim.space and sim.space.habitat
+            model.habitat = None if sim.space is None else sim.space.habitat
             return model, sim
         space = model.space()
         if self.habitat is not None and (space is None or space.habitat is not self.habitat):

@@ -15,6 +15,9 @@ cdef class Space:
     cdef readonly object habitat
     cdef Timeline _timeline
     cdef RandomStream _rng
+    cdef list _loose_classes
+    cdef object _asked_for
+    cdef bint _may_be_loose
     cdef object __weakref__
 
     cpdef Point random_point(self) except *
@@ -37,13 +40,15 @@ cdef class Space:
     cdef RandomStream _stream(self)
     cpdef void _watch(self, double x, double y, double radius, kind) except *
     cdef Point _site(self, Body body, double x, double y, bint overhang) except *
-    cdef _relocate(self, Body body, double x, double y)
-    cdef _stretch(self, Body body, double reach)
+    cdef int _relocate(self, Body body, double x, double y) except -1
+    cdef Body _crowder(self, Body body, double size)
+    cdef int _stretch(self, Body body, double reach) except -1
+    cdef list _candidates(self, double left, double bottom, double right, double top, bint loose)
     @cython.locals(image=int)
-    cdef list _around(self, double x, double y, double radius)
-    @cython.locals(body=Body, kept=Py_ssize_t)
+    cdef list _around(self, double x, double y, double radius, bint loose)
+    cdef int _consider(self, kind) except -1
+    @cython.locals(body=Body)
     cpdef list _within(self, double x, double y, double radius, kind, Body skip)
 
 @cython.locals(body=Body, other=Body, previous=cython.longlong, place=Py_ssize_t, kept=Py_ssize_t, k=Py_ssize_t)
 cpdef list in_id_order(list bodies)
-cpdef list truncated(list items, Py_ssize_t length)

@@ -44,6 +44,8 @@ class Space:
         self.area = self.width * self.height if habitat is None else habitat.area
         self._timeline: Timeline | None = None
         self._rng: RandomStream | None = None
+        self._loose_classes: list[type] = []
+        self._consider(None)
 
     # What rules ask.
 
@@ -202,23 +204,33 @@ class Space:
         body._place(x, y)
         self.insert(body)
 
+    def _crowder(self, body: Body, size: float) -> Body | None:
+        """An agent that leaves a body no room to take this size where it stands."""
+        return self.obstacle(body.x, body.y, size, body)
+
     def _stretch(self, body: Body, reach: float) -> None:
         """Hear that a body's reach changes."""
         body._reach = reach
 
-    def _around(self, x: float, y: float, radius: float) -> list[Any]:
+    def _candidates(
+        self, left: float, bottom: float, right: float, top: float, loose: bool
+    ) -> list[Any]:
+        """`candidates`, which may leave out the agents that are not solid unless `loose` is set."""
+        return self.candidates(left, bottom, right, top)
+
+    def _around(self, x: float, y: float, radius: float, loose: bool) -> list[Any]:
         """Candidates for a disc: in any order, and on a torus perhaps more than once."""
         if self.torus:
             x, y = Space.snap(self, x, y, False)
         # The margin keeps rounding from dropping an agent that lies exactly on the circle.
         r = radius + 1e-12 * (radius + abs(x) + abs(y) + self.width + self.height)
-        found = self.candidates(x - r, y - r, x + r, y + r)
+        found = self._candidates(x - r, y - r, x + r, y + r, loose)
         if self.torus:
             for image in range(9):
                 u = x + (image % 3 - 1) * self.width
                 v = y + (image // 3 - 1) * self.height
                 if image != 4:
-                    found.extend(self.candidates(u - r, v - r, u + r, v + r))
+                    found.extend(self._candidates(u - r, v - r, u + r, v + r, loose))
         return found
 
     def _within(
@@ -226,17 +238,29 @@ class Space:
     ) -> list[Any]:
         if not (radius >= 0 and abs(x) < INFINITY and abs(y) < INFINITY):
             raise InputError(f"Cannot look within {radius} of ({x}, {y}).")
-        found = self._around(x, y, radius)
-        kept = 0
-        for body in found:
+        if kind is not self._asked_for:
+            self._consider(kind)
+        found = []
+        for body in self._around(x, y, radius, self._may_be_loose):
             if (
                 body is not skip
                 and (kind is None or type(body) is kind or isinstance(body, kind))
                 and self.distance(x, y, body.x, body.y) <= radius
             ):
-                found[kept] = body
-                kept += 1
-        return in_id_order(truncated(found, kept))
+                found.append(body)
+        return in_id_order(found) if len(found) > 1 else found
+
+    def _consider(self, kind: type | None) -> None:
+        """Work out whether a search for this class must look among agents that are not solid."""
+        self._may_be_loose = kind is None or True in [
+            issubclass(cls, kind) for cls in self._loose_classes
+        ]
+        self._asked_for = kind
+
+    def _expect_loose(self, cls: type) -> None:
+        """Hear of a class of agent that is not solid."""
+        self._loose_classes.append(cls)
+        self._consider(None)
 
 
 def in_id_order(bodies: list[Any]) -> list[Any]:
@@ -266,11 +290,4 @@ def in_id_order(bodies: list[Any]) -> list[Any]:
                 bodies[k] = bodies[k - 1]
             bodies[place] = body
             kept += 1
-    return truncated(bodies, kept)
-
-
-def truncated(items: list[Any], length: int) -> list[Any]:
-    """The list, cut to its first items."""
-    if length < len(items):
-        del items[length:]
-    return items
+    return bodies if kept == len(bodies) else bodies[:kept]

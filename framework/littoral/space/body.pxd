@@ -6,8 +6,8 @@ from littoral.time.events cimport Owner, Timeline
 cdef class Body
 
 cdef class Host:
-    cdef _restated(self, Body body)
-    cdef _resize(self, Body body, double size)
+    cdef int _restated(self, Body body) except -1
+    cdef int _resize(self, Body body, double size) except -1
 
 cdef class Body(Owner):
     # What a move reads comes first, so that it shares a cache line.

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport sqrt
 
 from littoral.space.body cimport Body
-from littoral.time.prefetch cimport warm_item
+from littoral.time.prefetch cimport warm_int, warm_item
 
 cdef int MINIMUM, LEVELS
 
@@ -15,6 +15,7 @@ cdef class Index:
 cdef class CellIndex(Index):
     cdef double _left, _bottom, _width, _height, _span
     cdef list _bodies
+    cdef bint _binned
     cdef int _capacity, _count, _spare, _levels
     cdef float[::1] _discs
     cdef double[::1] _scales, _pads

@@ -13,7 +13,7 @@ from littoral.time.arrays import doubles, ints
 if not cython.compiled:
     from math import sqrt
 
-    from littoral.time.prefetch import warm_item
+    from littoral.time.prefetch import warm_int, warm_item
 
 MINIMUM = 16
 LEVELS = 16
@@ -54,6 +54,7 @@ class CellIndex(Index):
     def __init__(self, left: float, bottom: float, width: float, height: float) -> None:
         self._left, self._bottom, self._width, self._height = left, bottom, width, height
         self._span = width + height
+        self._binned = False  # bodies that nobody ever looks for need no bins
         self._bodies: list[Any] = []
         self._rebuild(MINIMUM)
 
@@ -64,11 +65,13 @@ class CellIndex(Index):
         body._handle = self._spare
         self._spare = self._chain[4 * body._handle + 3]
         self._bodies[body._handle] = body
-        self._link(body)
+        if self._binned:
+            self._link(body)
 
     def delete(self, body: Body) -> None:
         handle = body._handle
-        self._unlink(handle)
+        if self._binned:
+            self._unlink(handle)
         self._bodies[handle] = None
         self._chain[4 * handle + 3] = self._spare
         self._spare = handle
@@ -77,10 +80,14 @@ class CellIndex(Index):
             self._rebuild(self._capacity // 2)
 
     def update(self, body: Body) -> None:
-        self._unlink(body._handle)
-        self._link(body)
+        if self._binned:
+            self._unlink(body._handle)
+            self._link(body)
 
     def collect(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        if not self._binned:
+            self._binned = True
+            self._rebuild(self._capacity)
         found: list[Any] = []
         left, right = left - self._left, right - self._left
         bottom, top = bottom - self._bottom, top - self._bottom
@@ -91,7 +98,12 @@ class CellIndex(Index):
                 continue
             first = self._column(left - pad, level)
             last = self._column(right + pad, level)
-            for row in range(self._row(bottom - pad, level), self._row(top + pad, level) + 1):
+            low, high = self._row(bottom - pad, level), self._row(top + pad, level)
+            for row in range(low, high + 1):  # start all of the fetches before waiting on one
+                start = self._starts[level] + row * self._columns[level]
+                for bin in range(start + first, start + last + 1):
+                    warm_int(self._chain, 4 * self._heads[bin])
+            for row in range(low, high + 1):
                 start = self._starts[level] + row * self._columns[level]
                 for bin in range(start + first, start + last + 1):
                     handle = self._heads[bin]
@@ -148,8 +160,8 @@ class CellIndex(Index):
         self._bodies = [None] * capacity
         self._capacity: int = capacity
         self._count: int = 0
-        self._spare = 0
-        self._chain = ints(4 * capacity)
+        self._spare: int = 0
+        self._chain: Any = ints(4 * capacity)
         self._discs: Any = np.asarray(self._chain).view(np.float32).data
         self._links = ints(3 * capacity)
         for handle in range(capacity):

@@ -13,7 +13,7 @@ cdef class Lattice(Space):
     cdef int[::1] _handles, _spare, _vacant_64, _vacant_4096
     cdef list _bodies
     cdef CellIndex _loose
-    cdef int _spares, _loose_count, _sites, _vacant
+    cdef int _spares, _sites, _vacant
     cdef double _per_cell
     cdef bint _counting
 
@@ -22,12 +22,12 @@ cdef class Lattice(Space):
     @cython.locals(side=int, sides=int, cell=int)
     cpdef int taken_sides(self, long column, long row) except -1
     cpdef warm(self, long column, long row)
-    cdef _watch_cell(self, long column, long row)
+    cdef int _watch_cell(self, long column, long row) except -1
     cdef int _beyond(self, long column, long row) except -2
     cpdef Point centre(self, long column, long row) except *
     cpdef (int, int) locate(self, double x, double y) except *
     cpdef Point random_point(self) except *
-    @cython.locals(block=int, cell=int)
+    @cython.locals(block=int, cell=int, x=double, y=double)
     cpdef Point random_site(self, double size) except *
     cpdef double vacancy(self) except -1
     cpdef bint contains(self, double x, double y) except -1
@@ -38,7 +38,7 @@ cdef class Lattice(Space):
     cpdef insert(self, Body agent)
     cpdef delete(self, Body agent)
     @cython.locals(first=int, last=int, row=int, column=int)
-    cpdef list candidates(self, double left, double bottom, double right, double top)
+    cdef list _candidates(self, double left, double bottom, double right, double top, bint loose)
 
     @cython.final
     cdef inline int _look_at(self, long column, long row) except -2
@@ -62,4 +62,4 @@ cdef class Lattice(Space):
     @cython.final
     cdef inline void _flip(self, int cell, int vacancies) noexcept
     @cython.locals(cell=int, cells=int)
-    cdef _count_vacancies(self)
+    cdef int _count_vacancies(self) except -1

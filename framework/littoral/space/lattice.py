@@ -53,7 +53,6 @@ class Lattice(Space):
         self._spare = ints(16)
         self._spares = 0
         self._loose = CellIndex(self.left, self.bottom, self.width, self.height)
-        self._loose_count = 0
         self._counting = False
         self.usable: Any = np.broadcast_to(True, (self.rows, self.columns))
         if habitat is not None:
@@ -90,7 +89,7 @@ class Lattice(Space):
         return cell >= 0 and not self._is_taken(cell) and self._is_usable(cell)
 
     def taken_sides(self, column: int, row: int) -> int:
-        """Which of a cell's four neighbours hold a solid agent: 1 (+y) + 2 (−y) + 4 (+x) + 8 (−x)."""
+        """Which of a cell's four neighbours are taken: 1 (+y) + 2 (−y) + 4 (+x) + 8 (−x)."""
         guarded = self._timeline is not None and self._timeline._guarded
         if 0 < column < self.columns - 1 and 0 < row < self.rows - 1 and not guarded:
             cell = row * self.columns + column
@@ -131,6 +130,10 @@ class Lattice(Space):
         """The centre of a random vacant cell."""
         if self._vacant == 0:
             raise PlacementError("Every cell of the lattice is taken.")
+        while 4 * self._vacant > self._sites:  # while there is room, guessing is quickest
+            x, y = self.random_point()
+            if not self._is_taken(self._cell_of_centre(x, y)):
+                return x, y
         if not self._counting:
             self._count_vacancies()
         # Find the k-th vacant cell through counts for blocks of 4096 and of 64 cells.
@@ -189,7 +192,6 @@ class Lattice(Space):
     def insert(self, agent: Body) -> None:
         if not agent._solid:
             self._loose.insert(agent)
-            self._loose_count += 1
             return
         if self._spares == 0:
             if len(self._bodies) == len(self._spare):
@@ -205,7 +207,6 @@ class Lattice(Space):
     def delete(self, agent: Body) -> None:
         if not agent._solid:
             self._loose.delete(agent)
-            self._loose_count -= 1
             return
         self._flip(self._cell_of_centre(agent.x, agent.y), 1)
         self._bodies[agent._handle] = None
@@ -213,7 +214,12 @@ class Lattice(Space):
         self._spares += 1
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        found = self._loose.collect(left, bottom, right, top) if self._loose_count else []
+        return self._candidates(left, bottom, right, top, True)
+
+    def _candidates(
+        self, left: float, bottom: float, right: float, top: float, loose: bool
+    ) -> list[Any]:
+        found = self._loose.collect(left, bottom, right, top) if loose else []
         if (
             right >= self.left
             and top >= self.bottom
@@ -230,9 +236,11 @@ class Lattice(Space):
         return found
 
     def _site(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
-        if body._solid and self.habitat is None and 0 <= x < self.width and 0 <= y < self.height:
+        if self.habitat is None and 0 <= x < self.width and 0 <= y < self.height:  # the usual case
+            if not body._solid:
+                return x, y
             column, row = self._column(x), self._row(y)
-            if not self._is_taken(row * self.columns + column):  # the usual case, in brief
+            if not self._is_taken(row * self.columns + column):
                 return (column + 0.5) * self.cell, (row + 0.5) * self.cell
         return Space._site(self, body, x, y, overhang)
 
@@ -244,6 +252,9 @@ class Lattice(Space):
         else:
             body._place(x, y)
             self._loose.update(body)
+
+    def _crowder(self, body: Body, size: float) -> Body | None:
+        return None
 
     def _look_at(self, column: int, row: int) -> int:
         """The number of a cell that a rule asks about, or −1 if there is no such cell."""

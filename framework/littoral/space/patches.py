@@ -24,7 +24,7 @@ class Patches(Space):
         if not (isinstance(n, Integral) and 1 <= n <= MAX_PATCHES):
             raise InputError(f"Patches needs a whole number from 1 to {MAX_PATCHES:,}, not {n!r}.")
         super().__init__(n, 1)
-        self.n = int(n)
+        self.n: int = int(n)
         self._members: list[dict[int, Body]] = [{} for _ in range(n)]
 
     def __repr__(self) -> str:

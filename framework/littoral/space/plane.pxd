@@ -1,6 +1,6 @@
 cimport cython
 
-from littoral.space.base cimport Point, Space, in_id_order, truncated
+from littoral.space.base cimport Point, Space, in_id_order
 from littoral.space.body cimport Body
 from littoral.space.cells cimport CellIndex, Index
 
@@ -9,7 +9,7 @@ cdef double TOLERANCE
 cdef class Plane(Space):
     cdef readonly bint overlap
     cdef readonly object index
-    cdef Index _index
+    cdef Index _solids, _loose
     cdef double _free_x, _free_y, _free_size, _free_at
 
     cpdef Point random_site(self, double size) except *
@@ -19,5 +19,7 @@ cdef class Plane(Space):
     cpdef insert(self, Body agent)
     cpdef delete(self, Body agent)
     cpdef list candidates(self, double left, double bottom, double right, double top)
-    @cython.locals(body=Body, kept=Py_ssize_t)
+    @cython.final
+    cdef inline Index _index_of(self, Body body)
+    @cython.locals(body=Body)
     cdef list _reaching(self, double x, double y, double radius, Body skip)

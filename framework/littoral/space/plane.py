@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from littoral.errors import unknown
-from littoral.space.base import Space, in_id_order, truncated
+from littoral.space.base import Space, in_id_order
 from littoral.space.body import Body
 from littoral.space.cells import CellIndex, Index
 from littoral.space.habitat import Habitat
@@ -36,14 +36,7 @@ class Plane(Space):
         self.overlap = bool(overlap)
         self._free_x = self._free_y = self._free_size = self._free_at = -1.0  # last found free
         self.index = "cells" if index == "auto" else index
-        if self.index == "cells":
-            self._index: Index = CellIndex(self.left, self.bottom, self.width, self.height)
-        elif self.index == "rtree":
-            from littoral.space.tree import RTreeIndex
-
-            self._index = RTreeIndex()
-        else:
-            raise unknown("index", index, ["auto", "cells", "rtree"])
+        self._solids, self._loose = self._new_index(), self._new_index()
 
     @classmethod
     def over(cls, shape: Any, index: str = "auto", *, overlap: bool = False) -> Plane:
@@ -89,37 +82,47 @@ class Plane(Space):
         return None
 
     def insert(self, agent: Body) -> None:
-        self._free_size = -1.0
-        self._index.insert(agent)
+        self._index_of(agent).insert(agent)
 
     def delete(self, agent: Body) -> None:
-        self._index.delete(agent)
+        self._index_of(agent).delete(agent)
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        return self._index.collect(left, bottom, right, top)
+        return self._candidates(left, bottom, right, top, True)
+
+    def _candidates(
+        self, left: float, bottom: float, right: float, top: float, loose: bool
+    ) -> list[Any]:
+        found = self._solids.collect(left, bottom, right, top)
+        return found + self._loose.collect(left, bottom, right, top) if loose else found
+
+    def _new_index(self) -> Index:
+        if self.index == "cells":
+            return CellIndex(self.left, self.bottom, self.width, self.height)
+        if self.index == "rtree":
+            from littoral.space.tree import RTreeIndex
+
+            return RTreeIndex()
+        raise unknown("index", self.index, ["auto", "cells", "rtree"])
+
+    def _index_of(self, body: Body) -> Index:
+        """The index in which a body is about to change."""
+        self._free_size = -1.0
+        return self._solids if body._solid else self._loose
 
     def _relocate(self, body: Body, x: float, y: float) -> None:
-        self._free_size = -1.0
         body._place(x, y)
-        self._index.update(body)
+        self._index_of(body).update(body)
 
     def _stretch(self, body: Body, reach: float) -> None:
-        self._free_size = -1.0
-        if reach != body._reach:
-            body._reach = reach
-            self._index.update(body)
+        body._reach = reach
+        self._index_of(body).update(body)
 
     def _reaching(self, x: float, y: float, radius: float, skip: Body | None) -> list[Any]:
         """The solid bodies whose reach meets a disc, by id."""
-        slack = 4 * TOLERANCE * max(self.width, self.height)
-        found = self._around(x, y, radius + slack)
-        kept = 0
-        for body in found:
-            if (
-                body is not skip
-                and body._solid
-                and self.distance(x, y, body.x, body.y) <= radius + body._reach + slack
-            ):
-                found[kept] = body
-                kept += 1
-        return in_id_order(truncated(found, kept))
+        radius += 4 * TOLERANCE * max(self.width, self.height)
+        found = []
+        for body in self._around(x, y, radius, False):
+            if body is not skip and self.distance(x, y, body.x, body.y) <= radius + body._reach:
+                found.append(body)
+        return in_id_order(found) if len(found) > 1 else found

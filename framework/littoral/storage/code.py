@@ -97,7 +97,7 @@ def _is_users(module: Any) -> bool:
 
 
 def _descendants(*bases: type) -> list[type]:
-    children = [child for base in bases for child in type.__subclasses__(base)]
+    children: list[type] = [child for base in bases for child in base.__subclasses__()]
     return children + _descendants(*children) if children else []
 
 

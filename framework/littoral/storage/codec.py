@@ -135,8 +135,8 @@ class Encoder:
             fields = self.fields(assigned(value, ()), where)
             return {"$": "object", "class": self.code_number(cls), "fields": fields}
         raise StorageError(
-            f"Cannot save {where}: it is {_described(value)}. A checkpoint holds plain data, agents, "
-            "dataclasses, and the methods of rules and agents."
+            f"Cannot save {where}: it is {_described(value)}. A checkpoint holds plain data, "
+            "agents, dataclasses, and the methods of rules and agents."
         )
 
 

@@ -48,7 +48,7 @@ def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
 
 
 def cell(value: Any) -> Any:
-    """A value for a CSV file. Text that a spreadsheet would take for a formula gets an apostrophe."""
+    """A value for a CSV file. Text that would pass for a formula gets an apostrophe."""
     if value is None or isinstance(value, int):
         return value
     if isinstance(value, float):
@@ -89,7 +89,7 @@ def plain(value: Any) -> Any:
         return sorted(map(str, value))
     if hasattr(value, "__qualname__"):
         return value.__qualname__
-    return repr(value) if type(value).__repr__ is not object.__repr__ else type(value).__name__
+    return type(value).__name__ if " at 0x" in repr(value) else repr(value)
 
 
 def write_json(path: Path, document: Any, indent: int | None = 2) -> None:

@@ -56,6 +56,7 @@ def compare(
     cases = Grid(vary) if vary else named_cases(configurations or {})
     if not 2 <= len(cases) <= MAX_COMPARED:
         raise InputError(
-            f"A comparison takes 2 to {MAX_COMPARED} configurations, not {len(cases)}. A sweep takes any."
+            f"A comparison takes 2 to {MAX_COMPARED} configurations, not {len(cases)}. A sweep "
+            "takes any."
         )
     return Conduct("compare", model, cases, replicates, options, write_comparison).run()

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from littoral.agents.agent import forget_kinds
 from littoral.errors import InputError, LittoralError, LittoralWarning
 from littoral.plugins import LOADED, PluginFile, explained, is_ours
 from littoral.runs.execution import ending
@@ -106,7 +107,8 @@ def _run(key: str, setup: Setup, measure: Measure | None) -> Outcome:
     if recorder.interrupted:
         raise KeyboardInterrupt
     recorder.finish()
-    final, extras, quantiles = dict(rows[-1]), {}, []
+    final, quantiles = dict(rows[-1]), []
+    extras: Row = {}
     if sim.count() and (sizes := sim.discs()[:, 2]).any():
         quantiles = np.quantile(sizes[sizes > 0], QUANTILES).tolist()
         final.setdefault("median_size", quantiles[len(quantiles) // 2])
@@ -127,7 +129,9 @@ def _unpacked(plugins: tuple[PluginFile, ...], study: bytes) -> Any:
     """These bytes come from the study's own process, never from a stored file."""
     while True:
         try:
-            return pickle.loads(study)
+            unpacked = pickle.loads(study)
+            forget_kinds()
+            return unpacked
         except ModuleNotFoundError as error:  # run only the plugin files that this study uses
             needed = [plugin for plugin in plugins if plugin.module == error.name]
             if not needed:

@@ -64,10 +64,10 @@ def write_sensitivity(study: Study, plots: bool) -> None:
     report = _opening(study, "A sensitivity analysis")
     morris = study.info["kind"] == "morris"
     meaning = (
-        "mu_star is the mean absolute effect of crossing a parameter's range. A large sigma points to "
-        "curvature, interactions or noise."
+        "mu_star is the mean absolute effect of crossing a parameter's range. A large sigma "
+        "points to curvature, interactions or noise."
         if morris
-        else "S1 is the share of variance due to a parameter alone, and ST includes its interactions. "
+        else "S1 is the share of variance due to a parameter alone; ST adds its interactions. "
         "Noise between runs inflates every ST; replicates reduce it."
     )
     report.heading("Morris's indices" if morris else "Sobol's indices")
@@ -91,8 +91,9 @@ def _opening(study: Study, what: str) -> Report:
     fixed += [f"with {rule['name']}" for rule in info["rules"]]
     fixed += [f"without {name}" for name in info["without"]]
     report.text(
-        f"{varied}Replicates: {info['replicates']}, each to time {info['until']:g}, from the study's "
-        f"seed {info['seed']}. Settings: {'; '.join(fixed) or 'the defaults'}. {info['caveat']}"
+        f"{varied}Replicates: {info['replicates']}, each to time {info['until']:g}, from the "
+        f"study's seed {info['seed']}. Settings: {'; '.join(fixed) or 'the defaults'}. "
+        f"{info['caveat']}"
     )
     if study.missing:
         report.text(

@@ -37,8 +37,8 @@ def sensitivity(
     """Find which parameters the final values depend on. The result is in `indices`.
 
     `ranges` gives each parameter's least and greatest value. "morris" screens k parameters in
-    samples × (k + 1) points; "sobol" divides up the variance in samples × (k + 2), and wants a power
-    of two. A point's replicates are averaged. The options are those of `sweep`.
+    samples × (k + 1) points; "sobol" divides up the variance in samples × (k + 2), and wants a
+    power of two. A point's replicates are averaged. The options are those of `sweep`.
     """
     if method not in INDICES:
         raise unknown("method", method, INDICES)

@@ -159,7 +159,7 @@ class Store:
         except (sqlite3.Error, zlib.error, json.JSONDecodeError) as error:
             if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
                 raise StorageError(
-                    f"Cannot write {self._path} ({error}). Is the disk full? The runs stored so far "
-                    "are intact: make room, and give the same command again."
+                    f"Cannot write {self._path} ({error}). Is the disk full? The runs stored so "
+                    "far are intact: make room, and give the same command again."
                 ) from error
             raise StorageError(f"Cannot use {self._path}: {error}.") from error

@@ -127,7 +127,7 @@ class DaskWorkers:
         return self._executor.submit(work, job)  # type: ignore[no-any-return]
 
     def release(self, future: Future[Any]) -> None:
-        """A job is over. If it was cancelled, the cluster has gone, and its runs are not to blame."""
+        """A job is over. If it was cancelled, the cluster has gone: its runs are not to blame."""
         if future.cancelled() or isinstance(future.exception(), (CancelledError, OSError)):
             raise lost(self._address)
 
@@ -145,7 +145,7 @@ def lost(address: str) -> LittoralError:
 
 
 def hire(workers: int | None, scheduler: str | None) -> LocalWorkers | DaskWorkers:
-    """A Dask cluster if there is an address, and otherwise local processes: by default, a core each."""
+    """A Dask cluster if there is an address, or else local processes: by default, a core each."""
     if scheduler is not None:
         if workers is not None:
             raise InputError(

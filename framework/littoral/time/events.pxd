@@ -20,9 +20,9 @@ cdef class Event:
     cdef _fire(self)
     cdef void _warm(self) noexcept
     cdef _catch_up(self)
-    cdef _revive(self)
-    cdef _reads(self, str what, details)
-    cdef _reads_time(self, str what)
+    cdef int _revive(self) except -1
+    cdef int _reads(self, str what, details) except -1
+    cdef int _reads_time(self, str what) except -1
     cdef _reads_parameter(self, rule)
 
 cdef class Reactive(Event):
@@ -30,13 +30,13 @@ cdef class Reactive(Event):
     cdef bint _stale, _follows_agent
 
     @cython.final
-    cdef _mark(self)
-    cdef _update(self)
-    cdef _retire(self)
+    cdef int _mark(self) except -1
+    cdef int _update(self) except -1
+    cdef int _retire(self) except -1
 
 cdef class Owner:
-    cdef _adopt(self, Call call)
-    cdef _release(self, Call call)
+    cdef int _adopt(self, Call call) except -1
+    cdef int _release(self, Call call) except -1
 
 cdef class Call(Event):
     cdef public object callback
@@ -60,8 +60,8 @@ cdef class Timeline:
     @cython.locals(time=double, delay=double)
     cdef double _resolve(self, at, after) except? -1
     @cython.locals(event=Reactive, done=Py_ssize_t)
-    cdef _settle(self)
+    cdef int _settle(self) except -1
     @cython.final
-    cdef _enqueue(self, Event event, double time)
+    cdef int _enqueue(self, Event event, double time) except -1
     @cython.final
-    cdef _withdraw(self, Event event)
+    cdef int _withdraw(self, Event event) except -1

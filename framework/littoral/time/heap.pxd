@@ -1,16 +1,17 @@
 cimport cython
 
 from littoral.time.events cimport Event, Queue
-from littoral.time.prefetch cimport warm_item
+from littoral.time.prefetch cimport warm_item, warm_slot
 
 cdef int MINIMUM, SAMPLE
+cdef double NAN
 
 cdef class HeapQueue(Queue):
     cdef list _events
-    cdef double[::1] _times
+    cdef double[::1] _times, _pooled
     cdef int[::1] _handles, _places, _spare
     cdef readonly int _capacity
-    cdef int _spares, _pool, _heap, _heap_limit
+    cdef int _spares, _heap, _heap_limit
     cdef double _horizon
 
     cpdef int push(self, Event event) except -1
@@ -28,8 +29,11 @@ cdef class HeapQueue(Queue):
     @cython.locals(best=int, child=int)
     cdef inline int _sink(self, int place) noexcept
     @cython.final
-    @cython.locals(k=int, place=int, earliest=double, second=double, event=Event)
-    cdef _refill(self)
+    @cython.locals(handle=int, earliest=double, second=double)
+    cdef int _refill(self) except -1
+    @cython.final
+    @cython.locals(place=int, event=Event)
+    cdef inline int _look_ahead(self) except -1
     @cython.final
     cdef void _spill(self) noexcept
     @cython.final

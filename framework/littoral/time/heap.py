@@ -15,17 +15,18 @@ from littoral.time.arrays import doubles, ints
 from littoral.time.events import Event, Queue
 
 if not cython.compiled:
-    from littoral.time.prefetch import warm_item
+    from littoral.time.prefetch import warm_item, warm_slot
 
 MINIMUM = 64
 SAMPLE = 64
+NAN = float("nan")
 
 
 class HeapQueue(Queue):
     """Events at or before `_horizon` are in a 4-ary heap, and later ones in the pool.
 
-    Both share `_times` and `_handles`: the heap grows from the front of the arrays and the pool
-    from the back. `_places` maps a handle to its position there.
+    The heap is `_times` and `_handles`, and `_places` maps a handle to its position there. The pool
+    is `_pooled`: for each handle, its event's time if that is in the pool, and otherwise NaN.
     """
 
     def __init__(self) -> None:
@@ -45,24 +46,24 @@ class HeapQueue(Queue):
         handle = self._spare[self._spares]
         self._events[handle] = event
         if event._time > self._horizon:
-            self._pool -= 1
-            self._put(self._pool, event._time, handle)
+            self._pooled[handle] = event._time
         else:
             self._heap += 1
             self._rise(self._heap - 1, event._time, handle)
             if self._heap > self._heap_limit:
                 self._spill()
-        return handle
+        return handle  # type: ignore[no-any-return]
 
     def remove(self, event: Event, handle: int) -> None:
-        place = self._places[handle]
-        if place >= self._pool:
-            self._put(place, self._times[self._pool], self._handles[self._pool])
-            self._pool += 1
+        if event._time > self._horizon:
+            self._pooled[handle] = NAN
         else:
+            place = self._places[handle]
             self._heap -= 1
             if place < self._heap:
                 self._rise(self._sink(place), self._times[self._heap], self._handles[self._heap])
+            if place == 0 and self._heap > 20:
+                self._look_ahead()
         self._events[handle] = None
         self._spare[self._spares] = handle
         self._spares += 1
@@ -71,7 +72,7 @@ class HeapQueue(Queue):
 
     def first(self) -> Event | None:
         if self._heap == 0:
-            if self._pool == self._capacity:
+            if self._spares == self._capacity:
                 return None
             self._refill()
         return self._events[self._handles[0]]  # type: ignore[no-any-return]
@@ -113,38 +114,38 @@ class HeapQueue(Queue):
             place = best
         return place
 
+    def _look_ahead(self) -> None:
+        """Start to fetch the agent of the next event, and the events that may follow that one."""
+        for place in range(1, 5):
+            warm_item(self._events, self._handles[place])
+        for place in range(5, 21):
+            warm_slot(self._events, self._handles[place])
+        event: Any = self._events[self._handles[0]]
+        event._warm()
+
     def _refill(self) -> None:
         """Move about the earliest 1/32 of the pool into the empty heap."""
-        size = self._capacity - self._pool
-        if size <= SAMPLE:
-            self._horizon = float("inf")
-        else:
-            earliest = second = float("inf")
-            for k in range(SAMPLE):
-                time = self._times[self._pool + k * (size // SAMPLE)]
-                second = min(second, max(earliest, time))
-                earliest = min(earliest, time)
-            self._horizon = second
-        for place in range(self._pool, self._capacity):
-            time = self._times[place]
-            if time <= self._horizon:
-                handle = self._handles[place]
-                self._put(place, self._times[self._pool], self._handles[self._pool])
-                self._pool += 1
+        size = self._capacity - self._spares
+        earliest = second = float("inf")
+        if size > SAMPLE:
+            for handle in range(0, self._capacity, size // SAMPLE):
+                time = self._pooled[handle]
+                if time < second:
+                    earliest, second = min(earliest, time), max(earliest, time)
+        self._horizon = second
+        for handle in range(self._capacity):
+            time = self._pooled[handle]
+            if time <= second:
+                self._pooled[handle] = NAN
                 self._heap += 1
                 self._rise(self._heap - 1, time, handle)
-        for place in range(self._heap):  # all of these fire soon, so fetch them together
-            warm_item(self._events, self._handles[min(place + 8, self._heap - 1)])
-            event: Any = self._events[self._handles[place]]
-            event._warm()
         self._heap_limit = max(4 * self._heap, size // 8) + 4 * SAMPLE
 
     def _spill(self) -> None:
         """Return an overgrown heap to the pool, so that the next refill sets a nearer horizon."""
         while self._heap > 0:
             self._heap -= 1
-            self._pool -= 1
-            self._put(self._pool, self._times[self._heap], self._handles[self._heap])
+            self._pooled[self._handles[self._heap]] = self._times[self._heap]
         self._horizon = float("-inf")
 
     def _rebuild(self, capacity: int) -> None:
@@ -154,11 +155,12 @@ class HeapQueue(Queue):
         self._handles = ints(capacity)
         self._places = ints(capacity)
         self._spare = ints(capacity)
+        self._pooled = doubles(capacity)
         for k in range(capacity):
             self._spare[k] = capacity - 1 - k
+            self._pooled[k] = NAN
         self._capacity: int = capacity
         self._spares: int = capacity
-        self._pool: int = capacity
         self._heap: int = 0
         self._heap_limit = 0
         self._horizon = float("-inf")

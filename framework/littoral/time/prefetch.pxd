@@ -1,25 +1,21 @@
 cdef extern from *:
     """
     #if defined(__GNUC__)
-    #define littoral_warm(target) do { \\
-        const char *start = (const char *)(target); \\
-        __builtin_prefetch(start); \\
-        __builtin_prefetch(start + 64); \\
-        __builtin_prefetch(start + 128); \\
-        __builtin_prefetch(start + 168); \\
-    } while (0)
-    #define littoral_warm_at(address) __builtin_prefetch(address)
+    #define LITTORAL_FETCH(base, bytes) __builtin_prefetch((const char *)(base) + (bytes))
     #else
-    #define littoral_warm_at(address) ((void)0)
-    #define littoral_warm(target) ((void)0)
+    #define LITTORAL_FETCH(base, bytes) ((void)0)
     #endif
-    #define littoral_warm_item(items, index) do { \\
-        if ((index) < PyList_GET_SIZE(items)) littoral_warm(PyList_GET_ITEM(items, index)); \\
-    } while (0)
-    #define littoral_warm_int(view, index) littoral_warm_at((view).data + sizeof(int) * (index))
-    #define littoral_warm_octet(view, index) littoral_warm_at((view).data + (index))
+    /* Macros, because GCC drops a call to a function that only prefetches. */
+    #define littoral_warm(target) (LITTORAL_FETCH(target, -16), LITTORAL_FETCH(target, 48), \\
+        LITTORAL_FETCH(target, 112), LITTORAL_FETCH(target, 176))
+    #define littoral_warm_item(items, index) ((size_t)(index) < (size_t)PyList_GET_SIZE(items) \\
+        ? littoral_warm(PyList_GET_ITEM(items, index)) : (void)0)
+    #define littoral_warm_slot(items, index) LITTORAL_FETCH(&PyList_GET_ITEM(items, index), 0)
+    #define littoral_warm_int(view, index) LITTORAL_FETCH((view).data, sizeof(int) * (index))
+    #define littoral_warm_octet(view, index) LITTORAL_FETCH((view).data, index)
     """
-    void warm_int "littoral_warm_int"(int[::1] numbers, Py_ssize_t index) noexcept
-    void warm_octet "littoral_warm_octet"(unsigned char[::1] numbers, Py_ssize_t index) noexcept
     void warm "littoral_warm"(object target) noexcept
     void warm_item "littoral_warm_item"(list items, Py_ssize_t index) noexcept
+    void warm_slot "littoral_warm_slot"(list items, Py_ssize_t index) noexcept
+    void warm_int "littoral_warm_int"(int[::1] numbers, Py_ssize_t index) noexcept
+    void warm_octet "littoral_warm_octet"(unsigned char[::1] numbers, Py_ssize_t index) noexcept

@@ -15,7 +15,11 @@ def warm(target: object) -> None:
 
 
 def warm_item(items: list[Any], index: int) -> None:
-    """Hint that an item of a list is about to be used. An index past the end is ignored."""
+    """Hint that an item of a list is about to be used. An index out of range is ignored."""
+
+
+def warm_slot(items: list[Any], index: int) -> None:
+    """Hint that an item of a list is about to be replaced."""
 
 
 def warm_int(numbers: Any, index: int) -> None:

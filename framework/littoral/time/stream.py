@@ -108,6 +108,10 @@ class RandomStream:
             return items[self.generator.choice(len(items), **options)]
         return items[self.integers(len(items))]
 
+    def words(self, count: int) -> Any:
+        """A buffer of `count` or more uniform 32-bit integers: cheap draws for tight loops."""
+        return self.generator.bit_generator.random_raw(count // 2 + 1).view(np.uint32).data
+
     def _fill(self, row: int) -> int:
         draw = self.generator.standard_exponential if row else self.generator.random
         draw(out=self._blocks[row])

@@ -23,7 +23,8 @@ def Board(showing: Showing) -> None:  # noqa: N802 - Solara's components are nam
             solara.Error(showing.error)
         for space, pane in showing.panes.items():
             solara.Text(
-                f"{space or showing.model}: time {pane.sim.now:g}, {pane.sim.count()} agents. {pane.message}"
+                f"{space or showing.model}: time {pane.sim.now:g}, {pane.sim.count()} agents. "
+                f"{pane.message}"
             )
         solara.Text("Parameters take effect on Reset.", style={"color": "#667"})
         for name, figure in ("space", _spaces(showing)), ("series", _series(showing)):

@@ -29,7 +29,7 @@ class Showing(mesa.Model):  # type: ignore[misc]
     controls: ClassVar[dict[str, dict[str, Any]]]
 
     @classmethod
-    def configure(cls, model: str, options: dict[str, Any]) -> None:
+    def configure(cls, model: str, options: Any) -> None:
         """Take the command line's choices, and raise now if they are not valid."""
         seed = options.pop("seed", None)
         setup = Setup.of(model, options)
@@ -67,7 +67,7 @@ class Showing(mesa.Model):  # type: ignore[misc]
         values = {
             name: kwargs.get(name, control["value"]) for name, control in self.controls.items()
         }
-        seed = str(values.pop("run_seed")).strip()
+        seed: Any = str(values.pop("run_seed")).strip()
         self.error = ""
         self.lock = threading.Lock()  # the page must not look at a simulation that is running
         self.panes: dict[Any, Model] = {}
@@ -77,7 +77,7 @@ class Showing(mesa.Model):  # type: ignore[misc]
                 options = {**self.options, "params": params}
                 self.panes[space] = Model(
                     self.model, run_seed=int(seed) if seed.isdigit() else seed, **options
-                )  # type: ignore[arg-type]
+                )
         except LittoralError as error:
             self.error, self.panes, self.running = explained(error), {}, False
 

@@ -25,7 +25,10 @@ class Foragers(lt.Model):
     agents = (Forager,)
     until, every = 40.0, 1.0
     time_unit = "cycles"
-    caveat = "The paper gives no parameter values: the defaults are ours, tuned so that its claims can hold."
+    caveat = (
+        "The paper gives no parameter values: "
+        "the defaults are ours, tuned so that its claims can hold."
+    )
     columns: Mapping[str, str] = {
         "fit_correlation": "Correlation with the ideal free distribution",
         "fit_slope": "Slope on the ideal free distribution",

@@ -1,4 +1,4 @@
-"""The foragers' parameters. The paper gives no values: these were tuned so that its claims can hold."""
+"""The foragers' parameters. The paper gives none: these were tuned so that its claims can hold."""
 
 from __future__ import annotations
 

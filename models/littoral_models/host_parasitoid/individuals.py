@@ -72,8 +72,8 @@ class Reproduce(lt.StepRule):
         )
         if offspring > MAX_INDIVIDUALS:
             sim.stop(
-                f"The hosts have escaped control: their {offspring:,} offspring would pass the limit of "
-                f"{MAX_INDIVIDUALS:,}, so the last row repeats the parents."
+                f"The hosts have escaped control: their {offspring:,} offspring would pass the "
+                f"limit of {MAX_INDIVIDUALS:,}, so the last row repeats the parents."
             )
             return
         for adult in [*hosts, *sim.agents(Parasitoid)]:

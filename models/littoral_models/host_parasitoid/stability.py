@@ -42,7 +42,7 @@ class Equilibrium:
 
 
 def equilibria(**params: Any) -> list[Equilibrium]:
-    """The equilibria with hosts, by rising host density. With competition, the last is N = K, P = 0."""
+    """The equilibria with hosts, fewest first. With competition, the last is N = K, P = 0."""
     from scipy.optimize import brentq
 
     p = HostParameters.parse(params)
@@ -112,7 +112,7 @@ def stability_boundaries(**params: Any) -> list[tuple[float, str, str]]:
 
 
 def critical_aggregation(spread: float, fecundity: float = 2.0) -> float:
-    """The k below which the model without competition is stable. λ = 1 gives the limit from above."""
+    """The k below which the model without competition is stable. λ = 1 gives the limit."""
     from scipy.optimize import brentq
 
     if fecundity == 1:  # where the map has no equilibrium to examine: extrapolate a cubic
@@ -142,7 +142,7 @@ def _attacks_to_cost(cost: float, p: HostParameters) -> float:
 
 
 def _analysed(hosts: float, parasitoids: float, p: HostParameters) -> Equilibrium:
-    """Differentiate by five-point differences, in units of the densities so that scale drops out."""
+    """Take five-point differences, in units of the densities so that scale drops out."""
     point = np.array([hosts, parasitoids])
     scale = np.where(point > 0, point, 1e-6 / max(p.search_rate, 1e-6))
     weights = {-2: 1, -1: -8, 1: 8, 2: -1}
@@ -150,7 +150,8 @@ def _analysed(hosts: float, parasitoids: float, p: HostParameters) -> Equilibriu
     for axis, step in enumerate(np.diag(1e-3 * scale)):
         total = np.zeros(2)
         for k, weight in weights.items():
-            image = np.array(next_generation(*np.abs(point + k * step).tolist(), p))
+            n, w = np.abs(point + k * step).tolist()
+            image = np.array(next_generation(n, w, p))
             if point[axis] == 0 and k < 0:  # no density is negative: reflect through the point
                 image = 2 * point - image
             total += weight * image

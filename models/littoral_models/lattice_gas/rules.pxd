@@ -21,7 +21,7 @@ cdef class Gas:
     @cython.locals(side=int)
     cdef lt.Agent _meet_neighbours(self, lt.Agent particle, int column, int row)
     cdef inline lt.Agent successor(self, lt.Agent particle)
-    cdef _meet(self, lt.Agent particle, lt.Agent other)
+    cdef int _meet(self, lt.Agent particle, lt.Agent other) except -1
 
 cpdef (double, double) random_direction(lt.RandomStream rng) except *
 
@@ -51,11 +51,11 @@ cdef class JumpInStep(lt.StepRule):
     cpdef step(self)
     @cython.final
     @cython.locals(turn=int, column=int, row=int, particle=lt.Agent)
-    cdef inline _look_ahead(self, int k)
+    cdef inline int _look_ahead(self, int k) except -1
     @cython.locals(used=int, slot=int, slots=int, movers=int, k=int, dx=int, dy=int, other=int, along_x=int, along_y=int, draws=cython.uint[::1], chances=double[::1], turns=int[::1], draw=cython.uint)
     cdef int _draw(self) except -1
     @cython.locals(k=Py_ssize_t, particle=Particle)
-    cdef _lay_out(self, list particles)
+    cdef int _lay_out(self, list particles) except -1
 
 cdef class Rebound(lt.EncounterRule):
     @cython.locals(a=Particle, b=Particle, cos=double, sin=double)

@@ -20,6 +20,7 @@ class Particle(lt.Agent):
 
     vx: float
     vy: float
+    _slot: int  # its place in the arrays of JumpInStep
 
     def __init__(self, vx: float = 0.0, vy: float = 0.0, **state: Any) -> None:
         if state:
@@ -149,7 +150,7 @@ class JumpInStep(lt.StepRule):
         if particle.id <= self._last_id:  # `prepare` has laid it out
             return
         if 2 * len(self._particles) == len(self._chances):
-            self._chances = np.append(self._chances, np.zeros(len(self._chances))).data
+            self._chances: Any = np.append(self._chances, np.zeros(len(self._chances))).data
         particle._slot = len(self._particles)
         self._particles.append(particle)
         self.changed(particle)
@@ -175,7 +176,7 @@ class JumpInStep(lt.StepRule):
         movers = self._draw()
         self._stepping = True
         for k in range(movers):
-            if k + 12 < movers:
+            if k + 16 < movers:
                 self._look_ahead(k)
             turn = self._turns[k]
             dx, dy = (turn & 3) - 1, (turn >> 2 & 3) - 1
@@ -197,8 +198,8 @@ class JumpInStep(lt.StepRule):
 
     def _look_ahead(self, k: int) -> None:
         """Start to fetch a mover, and the square that a sooner one will jump to."""
-        lt.warm_item(self._particles, self._turns[k + 12] >> 4)
-        turn = self._turns[k + 4]
+        lt.warm_item(self._particles, self._turns[k + 16] >> 4)
+        turn = self._turns[k + 6]
         particle = self._particles[turn >> 4]
         column, row = int(particle.x), int(particle.y)
         self._gas.lattice.warm(column + (turn & 3) - 1, row + (turn >> 2 & 3) - 1)
@@ -209,8 +210,7 @@ class JumpInStep(lt.StepRule):
         slots = len(self._particles)
         if len(self._turns) <= slots:
             self._turns: Any = np.zeros(2 * slots + 1, np.intc).data
-        raw = rng.generator.bit_generator.random_raw(self.sim.count(Particle) // 2 + 1)
-        draws, chances, turns = raw.view(np.uint32).data, self._chances, self._turns
+        draws, chances, turns = rng.words(self.sim.count(Particle) + 1), self._chances, self._turns
         movers = used = 0
         for slot in range(slots):
             px, py = abs(chances[2 * slot]), abs(chances[2 * slot + 1])
@@ -233,10 +233,10 @@ class JumpInStep(lt.StepRule):
 
     def _lay_out(self, particles: list[Any]) -> None:
         self._particles: list[Any] = []
-        self._chances: Any = np.zeros(4 * len(particles) + 2).data
+        self._chances = np.zeros(4 * len(particles) + 2).data
         self._turns = np.zeros(1, np.intc).data
         for k in range(len(particles)):
-            lt.warm_item(particles, k + 12)
+            lt.warm_item(particles, k + 16)
             particle = particles[k]
             if particle is not None:
                 particle._slot = len(self._particles)

@@ -22,7 +22,7 @@ cdef class UpdateCells(lt.StepRule):
     cpdef step(self)
     @cython.locals(
         dt=double, resistance=double, recruit_size=double, max_size=double, dying=double,
-        pressure=double, row=int, column=int,
+        pressure=double, draws=cython.uint[::1], row=int, column=int,
     )
     cdef int _decide(self) except -1
     @cython.locals(row=int, column=int)
@@ -31,6 +31,6 @@ cdef class UpdateCells(lt.StepRule):
     cdef inline double _biomass_around(self, int column, int row) except -1
     @cython.locals(row=int, column=int)
     cdef int _cell_at(self, double x, double y) except -1
-    cdef _vacate(self, double x, double y)
+    cdef int _vacate(self, double x, double y) except -1
 
 cdef int poisson_at(double quantile, double mean) except -1

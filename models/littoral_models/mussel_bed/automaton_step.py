@@ -73,7 +73,7 @@ class UpdateCells(lt.StepRule):
         self._eaten = self._edible = 0.0
         changes = self._decide()
         for k in range(changes):
-            lt.warm_item(self._mussels, self._changed_cells[min(k + 8, changes - 1)])
+            lt.warm_item(self._mussels, self._changed_cells[min(k + 12, changes - 1)])
             cell, size = self._changed_cells[k], self._new_sizes[k]
             mussel = self._mussels[cell]
             if size < 0:
@@ -89,7 +89,7 @@ class UpdateCells(lt.StepRule):
         self._renew_seastars(self._eaten / self._cells, self._edible / self._cells)
 
     def _decide(self) -> int:
-        """List the cells that change, with their new sizes: 0 for a death, negative for a recruit."""
+        """List the cells that change, and their sizes: 0 for a death, negative for a recruit."""
         rng, params = self.sim.rng, self._params
         dt, resistance = params.dt, params.resistance
         recruit_size, max_size = params.recruit_size, params.max_size
@@ -97,13 +97,14 @@ class UpdateCells(lt.StepRule):
         pressure = self.sim.state.get("seastars", 0) / self._cells * dt
         exposure = exp(-resistance * self._sum_sizes() / self._cells)
         columns = self._lattice.columns
+        draws = rng.words(len(self._sizes))
         changes = 0
         edible = 0.0
         for row in range(self._lattice.rows):
             for column in range(columns):
                 cell = row * columns + column
                 size = self._sizes[cell]
-                fate = rng.random()
+                fate = (draws[cell] + 0.5) / 4294967296.0
                 if size == 0:
                     if fate >= self._recruit[cell]:
                         continue

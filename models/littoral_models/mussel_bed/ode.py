@@ -91,7 +91,7 @@ class Equilibrium:
 
 
 def balance_curve(biomasses: Sequence[float], **params: Any) -> list[float]:
-    """dS/dt with N and P at their balance for each S. Its roots are the equilibria (Figure 27.1)."""
+    """dS/dt with N and P in balance for each S. Its roots are the equilibria (Figure 27.1)."""
     p = WellMixedParameters.parse({"initial_biomass": 0, **params})
     return [imbalance(biomass, p) for biomass in biomasses]
 

@@ -8,7 +8,7 @@ cdef class Recruit(lt.SystemRule):
     cdef object _field
     cdef double _bound, _attempts, _size, _capacity, _ceiling
     cdef int _tries
-    cdef bint _logistic
+    cdef bint _logistic, _on_grid
 
     cpdef double rate(self) except? -1
     @cython.locals(x=double, y=double)

@@ -31,7 +31,8 @@ class Recruit(lt.SystemRule):
         self._size: float = params.recruit_size
         self._tries: int = params.settle_attempts
         self._capacity: float = params.capacity * shore.cells
-        self._logistic: bool = params.crowding == "logistic" and isinstance(shore.space, lt.Plane)
+        self._on_grid = isinstance(shore.space, lt.Lattice)
+        self._logistic: bool = params.crowding == "logistic" and not self._on_grid
         self._ceiling: float = self._capacity * (
             params.ceiling if params.crowding == "ceiling" else inf
         )
@@ -52,7 +53,7 @@ class Recruit(lt.SystemRule):
         while tries < self._tries:
             x, y = self._space.random_site(self._size)
             if self._field is None or self.sim.rng.random() < self._field.share(x, y, self._bound):
-                if self._space.fits(x, y, self._size):
+                if self._on_grid or self._space.fits(x, y, self._size):
                     self.sim.add(Mussel(self._size), x, y)
                     return
                 tries += 1

@@ -16,7 +16,7 @@ cdef class Transition(lt.SystemRule):
     cdef inline double _hazard(self) except -1
     @cython.final
     @cython.locals(now=double)
-    cdef _grow(self)
+    cdef int _grow(self) except -1
 
 cpdef double grown(double biomass, double ceiling, double exponent) noexcept
 
