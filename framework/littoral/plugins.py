@@ -62,6 +62,7 @@ class PluginFile:
         """Run the file, once for each version of its text."""
         name = self.module
         if name in sys.modules:
+            LOADED[name] = self  # the same text may now be at another path
             return sys.modules[name]
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = self.path

@@ -24,6 +24,7 @@ UNITS = r"µm|um|mm|cm|m|km"
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SUMMARY = re.compile(r"(grand |sub)?(total|sum|mean|average|median)s?:?", re.IGNORECASE)
 _HEADING = re.compile(rf"(.+?)(?:\s*[(\[]\s*([^)\]]*?)\s*[)\]]|[_ .]+({UNITS})\.?)")
 
 
@@ -63,7 +64,7 @@ class Table:
                 if not math.isfinite(value) and not (gaps and is_missing(raw[k]))
             ]
             if bad:
-                shown = "is empty" if is_missing(raw[bad[0]]) else f"is {str(raw[bad[0]])[:40]!r}"
+                shown = "is missing" if is_missing(raw[bad[0]]) else f"is {str(raw[bad[0]])[:40]!r}"
                 raise self.complaint(f"{self.headings[column]} {shown}, not a finite number.", bad)
         return found
 
@@ -183,6 +184,9 @@ def _from_records(
             "with semicolons or tabs between columns.",
             ragged,
         )
+    last = range(max(len(kept) - 3, 0), len(kept))
+    if totals := [k for k in last if any(map(_SUMMARY.fullmatch, kept[k][1]))]:
+        raise table.complaint("this looks like a summary of the rows above. Delete it.", totals)
     table.rows = [row + [""] * (width - len(row)) for _, row in kept]
     return table
 

@@ -97,11 +97,12 @@ def read_csv(path: Path) -> pd.DataFrame:
     """One of our own tables, with every digit, and without a last line that was cut short."""
     import pandas as pd
 
+    inexact = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)  # in its default parser
     try:
         data = path.read_bytes()
         table = pd.read_csv(
             io.BytesIO(data[: data.rfind(b"\n") + 1]),
-            float_precision="round_trip",
+            **({"float_precision": "round_trip"} if inexact else {}),
             keep_default_na=False,
             na_values=[""],
         )

@@ -54,6 +54,7 @@ class CellIndex(Index):
     def __init__(self, left: float, bottom: float, width: float, height: float) -> None:
         self._left, self._bottom, self._width, self._height = left, bottom, width, height
         self._span = width + height
+        self._spare: int = 0  # the first unused handle
         self._binned = False  # bodies that nobody ever looks for need no bins
         self._bodies: list[Any] = []
         self._rebuild(MINIMUM)
@@ -160,7 +161,7 @@ class CellIndex(Index):
         self._bodies = [None] * capacity
         self._capacity: int = capacity
         self._count: int = 0
-        self._spare: int = 0
+        self._spare = 0
         self._chain: Any = ints(4 * capacity)
         self._discs: Any = np.asarray(self._chain).view(np.float32).data
         self._links = ints(3 * capacity)

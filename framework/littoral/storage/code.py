@@ -39,7 +39,7 @@ def is_findable(function: Any) -> bool:
 def load_plugin_files(names: Iterable[dict[str, str]]) -> None:
     """Run the plugin files that these names came from, if each is as it was."""
     for name in names:
-        if "file" in name and name["module"] not in sys.modules:
+        if "file" in name:
             plugin = PluginFile.read(name["file"])
             if plugin.sha256 != name["sha256"]:
                 raise StorageError(
@@ -96,7 +96,7 @@ def _is_users(module: Any) -> bool:
     )
 
 
-def _descendants(*bases: type) -> list[type]:
+def _descendants(*bases: Any) -> list[type]:
     children: list[type] = [child for base in bases for child in base.__subclasses__()]
     return children + _descendants(*children) if children else []
 

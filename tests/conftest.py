@@ -1,0 +1,54 @@
+import os
+import sys
+from importlib.machinery import EXTENSION_SUFFIXES
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support import ROOT, compiled_sources
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """A stale extension hides an edited source file, so the tests would be of old code."""
+    for source in compiled_sources():
+        built = source.with_suffix(EXTENSION_SUFFIXES[0])
+        edited = max(source.stat().st_mtime, source.with_suffix(".pxd").stat().st_mtime)
+        if built.exists() and built.stat().st_mtime < int(edited):
+            pytest.exit(f"{source.relative_to(ROOT)} is newer than its build. Run `make test`.", 3)
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Runs the command line in this process, and gives its status and all that it printed."""
+    import shlex
+    import warnings
+
+    from littoral.cli import main
+
+    def run(command):
+        monkeypatch.setattr(sys, "argv", ["littoral", *shlex.split(command)])
+        monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)
+        with pytest.raises(SystemExit) as ended, warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always")
+            main()
+        printed = capsys.readouterr()
+        return ended.value.code, printed.out + printed.err + "".join(
+            f"{n.message}\n" for n in notes if n.category.__name__ == "LittoralWarning"
+        )
+
+    return run

@@ -1,0 +1,57 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+from littoral_experiments.grid_vs_continuous import dividing_start
+
+# Verdicts that follow from theory, or from effects far larger than the quick forms' noise.
+EXPECTED = {
+    "grid-vs-continuous": {"two stable states": "holds", "as printed": "differs"},
+    "equilibria": {"": "holds"},
+    "four-models": {"Birth-death: reaches": "holds|partly"},
+    "demographic-noise": {"numbers N": "differs", "changes nothing": "holds"},
+    "neighbourhoods": {"agents, grid": "holds"},
+    "phase-drift": {
+        "blocked: the mean density": "differs",
+        "180 squares": "differs",
+        "isotropic": "holds",
+    },
+    "parasitoid-stability": {
+        "Nicholson": "holds",
+        "May's": "holds",
+        "logistic survival": "differs",
+    },
+    "ideal-free": {"Their estimates": "holds"},
+}
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_the_quick_form_writes_claims_data_figures_and_a_report(cli, name):
+    status, text = cli(f"experiment {name} --quick --workers 1 --out out")
+    assert status == 0, text
+    claims = pd.read_csv("out/claims.csv")
+    assert list(claims) == ["claim", "published", "measured", "verdict"]
+    assert not claims["measured"].astype(str).str.contains("nan").any()
+    for words, verdict in EXPECTED[name].items():
+        verdicts = claims["verdict"][claims["claim"].str.contains(words)]
+        assert len(verdicts) > 0
+        assert verdicts.str.fullmatch(verdict).all()
+    figures = list(Path("out").glob("*.png"))
+    assert len(figures) == Path("out/report.html").read_text().count("data:image/png") > 0
+    assert len(list(Path("out").glob("*.csv"))) > 1
+    assert "--force" in cli(f"experiment {name} --quick --out out")[1]
+
+
+def test_the_dividing_start_and_its_error_match_a_known_curve():
+    starts, rng = np.arange(50.0, 80, 2), np.random.default_rng(1)
+    found = np.array(
+        [
+            dividing_start(starts, rng.binomial(30, norm.cdf(starts, 63.3, 2.5)) / 30, 30)
+            for _ in range(2000)
+        ]
+    )
+    assert found[:, 0].mean() == pytest.approx(63.3, abs=4 * found[:, 0].std() / 2000**0.5)
+    assert found[:, 1].mean() == pytest.approx(found[:, 0].std(), rel=4 / 4000**0.5)
