@@ -55,6 +55,8 @@ def extensions() -> list[Extension]:
             "boundscheck": False,
             "wraparound": False,
             "initializedcheck": False,
+            # The engine checks for None where users call it. A file of rules, whose methods can be
+            # called before they join a simulation, turns on nonecheck in its first line.
         },
     )
     for extension in compiled:

@@ -43,8 +43,10 @@ def cli(monkeypatch, capsys):
     def run(command):
         monkeypatch.setattr(sys, "argv", ["littoral", *shlex.split(command)])
         monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)
-        with pytest.raises(SystemExit) as ended, warnings.catch_warnings(record=True) as notes:
-            warnings.simplefilter("always")
+        with (
+            warnings.catch_warnings(record=True, action="always") as notes,
+            pytest.raises(SystemExit) as ended,
+        ):
             main()
         printed = capsys.readouterr()
         return ended.value.code, printed.out + printed.err + "".join(

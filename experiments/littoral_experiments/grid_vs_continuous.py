@@ -226,12 +226,15 @@ def _draw_beds(experiment: lt.Experiment, beds: dict[str, Any], side: int) -> No
         figure, axes = lt.Report.panels(2, 3, (3.5, 2.85), height_ratios=[1.75, 1])
         for k, name in enumerate(SPACES):
             bed, (above, below) = beds[f"{name}: {state}"], axes[:, k]
-            lt.draw_discs(
-                above, bed["corner"] / 1000, colour := f"{['#0072B2', '#D55E00', '#009E73'][k]}"
-            )
+            colour = ("#0072B2", "#D55E00", "#009E73")[k]
+            lt.draw_discs(above, bed["corner"] / 1000, colour)
             reach = cells * CELL / 1000
             above.set(
-                xlim=(0, reach), ylim=(0, reach), aspect="equal", facecolor="#f3efe6", xlabel="m"
+                xlim=(0, reach),
+                ylim=(0, reach),
+                aspect="equal",
+                facecolor="#f3efe6",
+                xlabel="Metres",
             )
             above.set_title(name.capitalize())
             below.stairs(bed["histogram"], np.linspace(0, CELL, 41), fill=True, color=colour)
@@ -243,7 +246,9 @@ def _draw_beds(experiment: lt.Experiment, beds: dict[str, Any], side: int) -> No
             f"{state}-state",
             figure,
             f"The {state} state at day 5000. Above, {cells} × {cells} cells of the bed, to scale. "
-            f"Below, the sizes of all the mussels on its {side**2:,} cells.",
+            f"Below, the sizes of all the mussels on its {side**2:,} cells."
+            + " The grid's spike is the mussels that it started with."
+            * (state == "upper"),
         )
 
 
@@ -256,4 +261,8 @@ def _draw_series(experiment: lt.Experiment, series: pd.DataFrame) -> None:
     axes[0, 0].set(xlabel="Time (days)", ylabel="Biomass S (mm per cell)", ylim=(0, None))
     figure.legend(loc="outside right upper", frameon=False, fontsize=9)
     experiment.report.heading("Two stable states in each space")
-    experiment.figure("series", figure, "Each space from a low and a high start.")
+    experiment.figure(
+        "series",
+        figure,
+        "Each space from a low and a high start. The grid's low run lies under the logistic one.",
+    )

@@ -8,4 +8,4 @@ from littoral.space.base cimport Space
 from littoral.space.lattice cimport Lattice
 from littoral.space.plane cimport Plane
 from littoral.time.stream cimport RandomStream
-from littoral.time.prefetch cimport warm_item
+from littoral.time.prefetch cimport warm_head, warm_item

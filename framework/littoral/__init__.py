@@ -45,7 +45,7 @@ _HOMES = {
     "studies.sensitivity": ["sensitivity"],
     "studies.study": ["Study"],
     "time.events": ["Event"],
-    "time.prefetch": ["warm_item"],
+    "time.prefetch": ["warm_head", "warm_item"],
     "time.stream": ["RandomStream"],
 }
 
@@ -85,7 +85,7 @@ if TYPE_CHECKING:
     from littoral.studies.sensitivity import sensitivity
     from littoral.studies.study import Study
     from littoral.time.events import Event
-    from littoral.time.prefetch import warm_item
+    from littoral.time.prefetch import warm_head, warm_item
     from littoral.time.stream import RandomStream
 else:
 
@@ -153,5 +153,6 @@ __all__ = [
     "save",
     "sensitivity",
     "sweep",
+    "warm_head",
     "warm_item",
 ]

@@ -100,7 +100,10 @@ def test_every_model_resumes_exactly(model, until, options, checkpoint_every):
 
 
 def test_a_run_killed_again_and_again_ends_as_an_unbroken_one():
-    options = "mussel-abm --set side=30 --set initial_biomass=20 --until 9000 --every 1 --seed 2 --rule harvest.py:Harvest --no-plots"
+    options = (
+        "mussel-abm --set side=30 --set initial_biomass=20 --until 9000 --every 1 --seed 2 "
+        "--rule harvest.py:Harvest --no-plots"
+    )
     series = Path("out/series.csv")
     command = f"run {options} --checkpoint-every 150 --out out"
     for size in 1, 60_000, 200_000:
@@ -150,7 +153,7 @@ class Keeper(Die):
 
     def fire(self, agent):
         self.kept["last"].append(agent)
-        self.kept["a"] += [dot.id for dot in self.kept["last"]][0]
+        self.kept["a"] += self.kept["last"][0].id
         self.timer.reschedule(after=0.01)
         super().fire(agent)
 

@@ -34,7 +34,9 @@ FORMS = {
     "title and empty rows": "Mussels: x and y of plot 7,,\n\n" + CLEAN.replace("\n", "\n,,\n\n"),
     "write.csv": '"","x","y","size"\n"1",100.5,120.25,30\n"2",410,300.75,55.5\n"3",700,650.5,12\n',
     "write.table": '"x" "y" "size"\n"1" 100.5 120.25 30\n"2" 410 300.75 55.5\n"4" 700 650.5 12\n',
-    "write.table with commas": '"x","y","size"\n"1",100.5,120.25,30\n"2",410,300.75,55.5\n"3",700,650.5,12\n',
+    "write.table with commas": (
+        '"x","y","size"\n"1",100.5,120.25,30\n"2",410,300.75,55.5\n"3",700,650.5,12\n'
+    ),
     "reordered": "size,plot,y,x,\n30,A,120.25,100.5,\n55.5,A,300.75,410,\n1.2e1,B,650.5,700,\n",
 }
 
@@ -254,7 +256,10 @@ def test_a_function_above_its_bound_is_an_error_and_never_a_bias():
 def test_configuration_is_read_in_any_encoding_and_the_command_line_wins(cli, encoding):
     Path("study").mkdir()
     saved(CLEAN, "study/bed.csv")
-    text = '# côte\r\nmodel = "mussel-abm"\r\nuntil = 0\r\nagents = "bed.csv"\r\nside = 9\r\n[params]\r\nspace = "Grid "\r\nneighbourhood = inf\r\n'
+    text = (
+        '# côte\r\nmodel = "mussel-abm"\r\nuntil = 0\r\nagents = "bed.csv"\r\nside = 9\r\n'
+        '[params]\r\nspace = "Grid "\r\nneighbourhood = inf\r\n'
+    )
     saved(text.encode(encoding), "study/run.toml")
     assert cli("run --config study/run.toml --set side=5 --no-plots --out out")[0] == 0
     result = lt.load("out")

@@ -16,14 +16,15 @@ BED = {"side": 8, "initial_biomass": 70, "attack_rate": 2, "neighbourhood": 1}
 
 EVERY_MODEL = """
 import hashlib, littoral as lt
+crowd = {"side": 40, "initial_density": 200, "birth": 0.03}
 for model, until, params in [
     ("mussel-abm", 600, {"side": 6, "attack_rate": 3, "neighbourhood": 1}),
     ("mussel-abm", 600, {"side": 6, "attack_rate": 3, "growth_map": lambda x, y: x / 1e6}),
     ("mussel-abm", 600, {"side": 6, "space": "grid", "initial_biomass": 20, "settle_attempts": 2}),
     ("mussel-ca", 200, {"side": 8, "initial_biomass": 20, "neighbourhood": 1}),
     ("mussel-sbd", 600, {"side": 8}),
-    ("lattice-gas", 200, {"side": 40, "initial_density": 200, "birth": 0.03, "contact": "adjacent"}),
-    ("lattice-gas", 200, {"side": 40, "initial_density": 200, "birth": 0.03, "clock": "continuous"}),
+    ("lattice-gas", 200, {**crowd, "contact": "adjacent"}),
+    ("lattice-gas", 200, {**crowd, "clock": "continuous"}),
     ("host-parasitoid", 8, {"individuals": True, "area": 100}),
     ("foragers", 8, {"foragers": 50, "depletion": 2, "clock": "continuous"}),
 ]:

@@ -32,6 +32,7 @@ class Trouble(lt.SystemRule):
         if self.kind == "crash":
             os._exit(9)
 """
+LOGGED = "sweep mussel-sbd --until 50 --rule trouble.py:Trouble --set Trouble.log=log --no-plots"
 BED = {"params": {"side": 5}, "until": 200, "rules": ["harvest.py:Harvest"], "plots": False}
 VARY = {"space": ["grid", "continuous"], "Harvest.effort": [0.001, 0.01]}
 
@@ -97,7 +98,7 @@ def test_each_row_reruns_alone_from_its_seed_with_every_column():
 
 
 def test_a_result_depends_only_on_its_own_settings_and_only_what_is_missing_is_run(cli):
-    sweep = "sweep mussel-sbd --until 50 --rule trouble.py:Trouble --set Trouble.log=log --workers 1 --no-plots"
+    sweep = f"{LOGGED} --workers 1"
     assert cli(f"{sweep} --set side=5 --vary attack_rate=2,1 --replicates 2 --out out")[0] == 0
     first = lt.load("out").results
     assert cli(f"{sweep} --set side=5 --vary attack_rate=1:3:3 --replicates 3 --out out")[0] == 0
@@ -134,7 +135,7 @@ def test_a_run_that_fails_or_kills_its_worker_is_recorded_and_the_rest_go_on(cli
 
 
 def test_a_killed_sweep_finishes_as_an_unbroken_one_and_leaves_no_worker(cli):
-    command = "sweep mussel-sbd --set side=5 --until 50 --replicates 30 --rule trouble.py:Trouble --set Trouble.nap=0.05 --set Trouble.log=log --no-plots --workers 2"
+    command = f"{LOGGED} --set side=5 --replicates 30 --set Trouble.nap=0.05 --workers 2"
     process = launch(f"{command} --out out")
     wait_for(lambda: len(runs_logged()) >= 12)
     process.kill()

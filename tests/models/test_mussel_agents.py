@@ -7,8 +7,9 @@ import pytest
 import shapely
 
 import littoral as lt
+from littoral_models import mussel_bed
 from littoral_models.mussel_bed import Emigrate, JumpAndAttack, Mussel, Seastar
-from support import assert_binomial, assert_mean
+from support import assert_binomial, assert_mean, assert_same_run
 
 STILL = ["Recruit", "GrowUntilContact", "BackgroundDeath", "Immigrate", "JumpAndAttack", "Emigrate"]
 SHORE = shapely.Polygon([(5000, 1000), (9000, 1000), (8000, 4000), (5000, 3500)]).difference(
@@ -234,3 +235,12 @@ def test_each_rate_can_vary_over_the_shore(model, params):
     founders = halves(0, 10, attack_map=east(5))
     assert set(founders[0]["id"]) <= set(west["id"])
     assert len(set(founders[1]["id"]) & set(rest["id"])) < len(founders[1]) / 10
+
+
+@pytest.mark.parametrize("name", ["Recruit", "GrowUntilContact", "Immigrate", "Emigrate"])
+def test_a_subclass_may_have_its_own_prepare_without_calling_super(name):
+    heir = type("Heir", (getattr(mussel_bed, name),), {"prepare": lambda self: None})
+    common = {"params": {"side": 10}, "until": 300, "seed": 1}
+    assert_same_run(
+        lt.run("mussel-abm", rules=[heir], without=[name], **common), lt.run("mussel-abm", **common)
+    )

@@ -217,7 +217,7 @@ def test_each_class_survives_the_loss_of_every_mussel_or_seastar(model, own):
     ],
 )
 def test_the_classes_agree_away_from_the_defaults(model, params):
-    """Within 5%: sampling gives 2%, and on the grid a seastar's rule is the ODE's only on average."""
+    """Within 5%: sampling gives 2%, and the grid's seastars match the ODE's only on average."""
     model, own = CLASSES[model]
     options = {"params": {"side": 60, **params, **own}, "until": 1200, "seed": 1}
     ours, theory = (

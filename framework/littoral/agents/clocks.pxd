@@ -60,7 +60,7 @@ cdef class Clock(Reactive):
     cdef readonly Driver _driver
     cdef readonly Agent _agent
     cdef double _rate
-    cdef bint _spent, _retired, _lent
+    cdef char _spent, _retired, _lent
 
     @cython.final
     cdef int _wind(self, Driver driver, Agent agent) except -1

@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """Growth that stops on contact, with the contact times computed."""
 
 from __future__ import annotations
@@ -37,7 +38,9 @@ class GrowUntilContact(Rule):
         given = {"agents": agents, "law": law}
         Rule.__init__(self, **{k: v for k, v in given.items() if v is not None}, **more)
 
-    def prepare(self) -> None:
+    def _join(self, sim: Any) -> None:
+        Rule._join(self, sim)  # first, since a subclass may choose its law in `prepare`
+        self._caches.update(("_law", "_plane", "_clockless"))
         law = getattr(self, "law", None)  # by name, so that a subclass can set it in its body
         if not isinstance(law, Law):
             raise RuleError(f"{self!r} needs a law, such as law=lt.VonBertalanffy(200, 0.0004).")

@@ -10,21 +10,23 @@ from littoral.errors import RuleError
 POSITION_HINT = "An agent's position is read-only: use sim.move(agent, x, y)."
 
 
+def state_names(agents: list[Any]) -> list[str]:
+    """Every item of state that any of the agents has."""
+    classes = sorted(set(map(type, agents)), key=lambda cls: cls.__qualname__)
+    return list(dict.fromkeys(name for cls in classes for name in kind_of(cls).state))
+
+
 def agent_table(sim: Any) -> dict[str, Any]:
     """Columns for the living agents. State that an agent's class lacks is None."""
-    agents = sim.agents()
-    discs = sim.discs()
+    agents, discs = sim.agents(), sim.discs()
     columns = {
         "id": [agent.id for agent in agents],
         "kind": [type(agent).__name__ for agent in agents],
-        "x": discs[:, 0],
-        "y": discs[:, 1],
-        "size": discs[:, 2],
+        **dict(zip(("x", "y", "size"), discs.T, strict=True)),
     }
-    classes = sorted(set(map(type, agents)), key=lambda cls: cls.__qualname__)
-    for name in dict.fromkeys(name for cls in classes for name in kind_of(cls).state):
-        columns[name] = [getattr(agent, name, None) for agent in agents]
-    return columns
+    return columns | {
+        name: [getattr(a, name, None) for a in agents] for name in state_names(agents)
+    }
 
 
 def audit(sim: Any) -> None:

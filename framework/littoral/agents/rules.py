@@ -48,8 +48,9 @@ class BaseRule:
     def prepare(self) -> None:
         """Work out what can be derived from `self.sim`, such as its `params` and `space`.
 
-        Called on joining a simulation, whether new or restored. Attributes that it assigns under
-        names with a leading underscore are caches: checkpoints leave them out.
+        Called on joining a simulation, whether new or restored. Each class's own `prepare` runs,
+        bases first, so there is no need for `super()`. Attributes that it assigns under names with
+        a leading underscore are caches: checkpoints leave them out.
         """
 
     def start(self) -> None:
@@ -76,7 +77,9 @@ class BaseRule:
         self.sim = sim
         self._readers = []
         before = set(getattr(self, "__dict__", ()))
-        self.prepare()
+        for cls in reversed(type(self).__mro__):
+            if "prepare" in vars(cls):
+                vars(cls)["prepare"](self)
         fresh = set(getattr(self, "__dict__", ())) - before
         self._caches |= {name for name in fresh if name.startswith("_")}
 

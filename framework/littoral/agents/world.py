@@ -229,6 +229,12 @@ class World(Timeline):
         agent._place(saved[2], saved[3])
         agent._size, agent._since, agent._pace, agent._reach = saved[4:]
         if alive:
+            if self.space is not None and not (
+                0 <= agent.x - self.space.left <= self.space.width
+                and 0 <= agent.y - self.space.bottom <= self.space.height
+                and self.space.contains(agent.x, agent.y)
+            ):
+                raise PlacementError(f"The stored {agent!r} is outside the space.")
             population = self._population(type(agent))
             agent._solid = population.solid
             self._admit(agent, population)

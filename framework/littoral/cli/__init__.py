@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -56,6 +58,8 @@ def main() -> None:
     """Exit with 0 on success, 1 if a run or a user's code failed, 2 on bad input, 130 on Ctrl-C."""
     # Nothing here uses BLAS threads, and starting them costs more than importing the engine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)  # imports and agents make few cycles, and scanning them is slow
+    atexit.register(gc.freeze)  # nor is there any need to scan them on the way out
     warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):

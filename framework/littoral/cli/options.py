@@ -106,6 +106,10 @@ def gathered(given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     for name in "rules", "without":
         options[name] = [*options.get(name, ()), *(given[name] or ())]
     options["params"].update(assignment(text, "--set") for text in given["set_"] or ())
+    if "start" in options:  # like `resume`, this runs the plugin files that the run was made with
+        from littoral.storage import checkpoints, code
+
+        code.load_plugin_files(checkpoints.read(options["start"])["code"])
     return model, options
 
 

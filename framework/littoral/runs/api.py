@@ -88,6 +88,8 @@ def resume(
 
     This runs the plugin files that the run was made with, and refuses any that has been edited.
     """
+    if (Path(folder) / "sweep.sqlite").is_file():
+        raise StorageError(f"{folder} holds a study. To finish it, give the same command again.")
     if not (Path(folder) / "run.json").is_file():
         raise StorageError(
             f"There is no run in {folder}. If one was killed as it began, start it again."

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import littoral
-from littoral.agents.inspection import agent_table
+from littoral.agents.inspection import state_names
 from littoral.agents.rules import parameter_names
 from littoral.compilation import is_compiled
 from littoral.errors import InputError, StorageError
@@ -23,7 +23,7 @@ from littoral.runs.setup import Setup
 from littoral.runs.stored_setup import decode_setup, encode_setup
 from littoral.simulation import Simulation
 from littoral.storage import checkpoints
-from littoral.storage.files import cell, plain, read_json, write_csv, write_json, writing
+from littoral.storage.files import atomic, cell, plain, read_json, write_json, writing
 from littoral.storage.folders import Claim
 from littoral.storage.snapshots import snapshot
 
@@ -195,9 +195,7 @@ class FolderRun:
             self._checkpoint()
 
     def _close(self, outcome: dict[str, Any]) -> None:
-        columns = agent_table(self.sim)
-        lists = [c if isinstance(c, list) else c.tolist() for c in columns.values()]
-        write_csv(self.folder / "agents.csv", list(columns), zip(*lists, strict=True))
+        _write_agents(self.sim, self.folder / "agents.csv")
         self._write_info(**outcome)
         if self.claim is not None:
             self.claim.commit()
@@ -205,3 +203,16 @@ class FolderRun:
     def _write_info(self, **changes: Any) -> None:
         self.info = self.info | changes
         write_json(self.folder / "run.json", self.info)
+
+
+def _write_agents(sim: Simulation, path: Path) -> None:
+    """`sim.table()` as CSV, a row at a time, so that a million agents need no more memory."""
+    agents, placed = sim.agents(), sim.space is not None
+    names = state_names(agents)
+    with atomic(path) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["id", "kind", "x", "y", "size", *names])
+        for agent in agents:
+            x, y = (agent.x, agent.y) if placed else (None, None)
+            state = [cell(getattr(agent, name, None)) for name in names] if names else ()
+            writer.writerow((agent.id, type(agent).__name__, x, y, agent.size, *state))

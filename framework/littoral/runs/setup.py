@@ -82,7 +82,7 @@ class Setup:
             every=found.every if every is None else every,
             settings=settings,
             choices=RuleChoices.of(
-                options.get("rules", ()), options.get("without", ()), rule_settings
+                options.get("rules") or (), options.get("without") or (), rule_settings
             ),
             queue=options.get("queue", "auto"),
             index=options.get("index", "auto"),

@@ -43,9 +43,9 @@ cdef class Space:
     cdef int _relocate(self, Body body, double x, double y) except -1
     cdef Body _crowder(self, Body body, double size)
     cdef int _stretch(self, Body body, double reach) except -1
-    cdef list _candidates(self, double left, double bottom, double right, double top, bint loose)
+    cdef list _candidates(self, double left, double bottom, double right, double top, bint loose, bint discs)
     @cython.locals(image=int)
-    cdef list _around(self, double x, double y, double radius, bint loose)
+    cdef list _around(self, double x, double y, double radius, bint loose, bint discs)
     cdef int _consider(self, kind) except -1
     @cython.locals(body=Body)
     cpdef list _within(self, double x, double y, double radius, kind, Body skip)

@@ -164,6 +164,8 @@ class Space:
     # What the engine calls.
 
     def _join(self, timeline: Timeline, rng: RandomStream) -> None:
+        if not getattr(self, "width", 0):
+            raise InputError(f"{type(self).__name__}.__init__ must call super().__init__.")
         if self._timeline is not None:
             raise InputError("This space belongs to another simulation; make a new one.")
         self._timeline = timeline
@@ -213,24 +215,27 @@ class Space:
         body._reach = reach
 
     def _candidates(
-        self, left: float, bottom: float, right: float, top: float, loose: bool
+        self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
     ) -> list[Any]:
-        """`candidates`, which may leave out the agents that are not solid unless `loose` is set."""
+        """`candidates`, which may leave out the agents that are not solid unless `loose` is set.
+
+        With `discs`, a plane also gives those whose reach extends into the rectangle.
+        """
         return self.candidates(left, bottom, right, top)
 
-    def _around(self, x: float, y: float, radius: float, loose: bool) -> list[Any]:
+    def _around(self, x: float, y: float, radius: float, loose: bool, discs: bool) -> list[Any]:
         """Candidates for a disc: in any order, and on a torus perhaps more than once."""
         if self.torus:
             x, y = Space.snap(self, x, y, False)
         # The margin keeps rounding from dropping an agent that lies exactly on the circle.
         r = radius + 1e-12 * (radius + abs(x) + abs(y) + self.width + self.height)
-        found = self._candidates(x - r, y - r, x + r, y + r, loose)
+        found = self._candidates(x - r, y - r, x + r, y + r, loose, discs)
         if self.torus:
             for image in range(9):
                 u = x + (image % 3 - 1) * self.width
                 v = y + (image // 3 - 1) * self.height
                 if image != 4:
-                    found.extend(self._candidates(u - r, v - r, u + r, v + r, loose))
+                    found.extend(self._candidates(u - r, v - r, u + r, v + r, loose, discs))
         return found
 
     def _within(
@@ -241,7 +246,7 @@ class Space:
         if kind is not self._asked_for:
             self._consider(kind)
         found = []
-        for body in self._around(x, y, radius, self._may_be_loose):
+        for body in self._around(x, y, radius, self._may_be_loose, False):
             if (
                 body is not skip
                 and (kind is None or type(body) is kind or isinstance(body, kind))

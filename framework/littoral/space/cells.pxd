@@ -10,7 +10,7 @@ cdef class Index:
     cpdef insert(self, Body body)
     cpdef delete(self, Body body)
     cpdef update(self, Body body)
-    cpdef list collect(self, double left, double bottom, double right, double top)
+    cpdef list collect(self, double left, double bottom, double right, double top, bint discs)
 
 cdef class CellIndex(Index):
     cdef double _left, _bottom, _width, _height, _span
@@ -25,7 +25,7 @@ cdef class CellIndex(Index):
     cpdef delete(self, Body body)
     cpdef update(self, Body body)
     @cython.locals(level=int, row=int, bin=int, start=int, x=double, y=double, reach=double)
-    cpdef list collect(self, double left, double bottom, double right, double top)
+    cpdef list collect(self, double left, double bottom, double right, double top, bint discs)
     @cython.final
     cdef inline int _column(self, double x, int level) noexcept
     @cython.final

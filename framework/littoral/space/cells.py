@@ -35,8 +35,10 @@ class Index:
         self.delete(body)
         self.insert(body)
 
-    def collect(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        """The bodies whose squares meet the rectangle, in any order."""
+    def collect(
+        self, left: float, bottom: float, right: float, top: float, discs: bool
+    ) -> list[Any]:
+        """Every body with its centre in the rectangle; with `discs`, whose squares meet it."""
         raise NotImplementedError
 
 
@@ -85,7 +87,9 @@ class CellIndex(Index):
             self._unlink(body._handle)
             self._link(body)
 
-    def collect(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+    def collect(
+        self, left: float, bottom: float, right: float, top: float, discs: bool
+    ) -> list[Any]:
         if not self._binned:
             self._binned = True
             self._rebuild(self._capacity)
@@ -94,7 +98,7 @@ class CellIndex(Index):
         bottom, top = bottom - self._bottom, top - self._bottom
         beyond = max(max(-right, left - self._width), max(-top, bottom - self._height))
         for level in range(self._levels):
-            pad = self._pads[level]
+            pad = self._pads[level] if discs else 0.0
             if self._counts[level] == 0 or beyond > pad:
                 continue
             first = self._column(left - pad, level)
@@ -111,7 +115,7 @@ class CellIndex(Index):
                     while handle >= 0:
                         x = self._discs[4 * handle]
                         y = self._discs[4 * handle + 1]
-                        reach = self._discs[4 * handle + 2]
+                        reach = self._discs[4 * handle + 2] if discs else 1e-6 * self._span
                         if max(max(left - x, x - right), max(bottom - y, y - top)) <= reach:
                             warm_item(self._bodies, handle)
                             found.append(self._bodies[handle])
@@ -119,10 +123,10 @@ class CellIndex(Index):
         return found
 
     def _column(self, x: float, level: int) -> int:
-        return int(min(max(x * self._scales[level], 0.0), self._columns[level] - 1))
+        return int(min(max(0.0, x * self._scales[level]), self._columns[level] - 1))
 
     def _row(self, y: float, level: int) -> int:
-        return int(min(max(y * self._scales[level], 0.0), self._rows[level] - 1))
+        return int(min(max(0.0, y * self._scales[level]), self._rows[level] - 1))
 
     def _link(self, body: Body) -> None:
         handle = body._handle
@@ -171,7 +175,7 @@ class CellIndex(Index):
         self._columns, self._rows = ints(LEVELS), ints(LEVELS)
         self._starts, self._counts = ints(LEVELS), ints(LEVELS)
         longest = max(self._width, self._height)
-        side = max(sqrt(2 * self._width * self._height / capacity), longest / capacity)
+        side = max(sqrt(self._width * self._height / capacity), longest / capacity)
         bins = 0
         for level in range(LEVELS):
             self._levels: int = level + 1

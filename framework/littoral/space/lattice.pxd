@@ -38,7 +38,7 @@ cdef class Lattice(Space):
     cpdef insert(self, Body agent)
     cpdef delete(self, Body agent)
     @cython.locals(first=int, last=int, row=int, column=int)
-    cdef list _candidates(self, double left, double bottom, double right, double top, bint loose)
+    cdef list _candidates(self, double left, double bottom, double right, double top, bint loose, bint discs)
 
     @cython.final
     cdef inline int _look_at(self, long column, long row) except -2

@@ -214,12 +214,12 @@ class Lattice(Space):
         self._spares += 1
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        return self._candidates(left, bottom, right, top, True)
+        return self._candidates(left, bottom, right, top, True, False)
 
     def _candidates(
-        self, left: float, bottom: float, right: float, top: float, loose: bool
+        self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
     ) -> list[Any]:
-        found = self._loose.collect(left, bottom, right, top) if loose else []
+        found = self._loose.collect(left, bottom, right, top, discs) if loose else []
         if (
             right >= self.left
             and top >= self.bottom
@@ -280,10 +280,10 @@ class Lattice(Space):
         return row * self.columns + column
 
     def _column(self, x: float) -> int:
-        return int(min(max((x - self.left) / self.cell, 0.0), self.columns - 1))
+        return int(min(max(0.0, (x - self.left) / self.cell), self.columns - 1))
 
     def _row(self, y: float) -> int:
-        return int(min(max((y - self.bottom) / self.cell, 0.0), self.rows - 1))
+        return int(min(max(0.0, (y - self.bottom) / self.cell), self.rows - 1))
 
     def _is_usable(self, cell: int) -> bool:
         return self.habitat is None or bool(self._usable[cell] != 0)

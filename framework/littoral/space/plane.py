@@ -88,13 +88,13 @@ class Plane(Space):
         self._index_of(agent).delete(agent)
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        return self._candidates(left, bottom, right, top, True)
+        return self._candidates(left, bottom, right, top, True, False)
 
     def _candidates(
-        self, left: float, bottom: float, right: float, top: float, loose: bool
+        self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
     ) -> list[Any]:
-        found = self._solids.collect(left, bottom, right, top)
-        return found + self._loose.collect(left, bottom, right, top) if loose else found
+        found = self._solids.collect(left, bottom, right, top, discs)
+        return found + self._loose.collect(left, bottom, right, top, discs) if loose else found
 
     def _new_index(self) -> Index:
         if self.index == "cells":
@@ -122,7 +122,7 @@ class Plane(Space):
         """The solid bodies whose reach meets a disc, by id."""
         radius += 4 * TOLERANCE * max(self.width, self.height)
         found = []
-        for body in self._around(x, y, radius, False):
+        for body in self._around(x, y, radius, False, True):
             if body is not skip and self.distance(x, y, body.x, body.y) <= radius + body._reach:
                 found.append(body)
         return in_id_order(found) if len(found) > 1 else found

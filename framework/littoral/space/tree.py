@@ -34,6 +34,8 @@ class RTreeIndex(Index):
     def delete(self, body: Body) -> None:
         self._tree.delete(body.id, self._entries.pop(body.id)[1])
 
-    def collect(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+    def collect(
+        self, left: float, bottom: float, right: float, top: float, discs: bool
+    ) -> list[Any]:
         box = max(left, -HUGE), max(bottom, -HUGE), min(right, HUGE), min(top, HUGE)
         return [self._entries[key][0] for key in self._tree.intersection(box)]

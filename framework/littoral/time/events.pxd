@@ -11,7 +11,7 @@ cdef class Event:
     cdef long long _order
     cdef int _priority
     cdef int _slot
-    cdef bint _aside
+    cdef char _aside  # flags are chars to keep a clock within 128 bytes
 
     cpdef cancel(self)
     cpdef reschedule(self, at=*, after=*)
@@ -27,7 +27,7 @@ cdef class Event:
 
 cdef class Reactive(Event):
     cdef Reactive _sibling
-    cdef bint _stale, _follows_agent
+    cdef char _stale, _follows_agent
 
     @cython.final
     cdef int _mark(self) except -1
@@ -57,6 +57,7 @@ cdef class Timeline:
     cdef Event _firing, _drawing
     cdef bint _guarded
 
+    cpdef double time(self) except? -1
     @cython.locals(time=double, delay=double)
     cdef double _resolve(self, at, after) except? -1
     @cython.locals(event=Reactive, done=Py_ssize_t)

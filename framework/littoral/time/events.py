@@ -192,6 +192,10 @@ class Timeline:
     @property
     def now(self) -> float:
         """The simulated time."""
+        return self.time()
+
+    def time(self) -> float:
+        """The same as `now`, and faster in a compiled rule."""
         if self._guarded:
             self._drawing._reads_time("sim.now")
         return self._now

@@ -1,7 +1,7 @@
 cimport cython
 
 from littoral.time.events cimport Event, Queue
-from littoral.time.prefetch cimport warm_item, warm_slot
+from littoral.time.prefetch cimport warm_head
 
 cdef int MINIMUM, SAMPLE
 cdef double NAN

@@ -15,7 +15,7 @@ from littoral.time.arrays import doubles, ints
 from littoral.time.events import Event, Queue
 
 if not cython.compiled:
-    from littoral.time.prefetch import warm_item, warm_slot
+    from littoral.time.prefetch import warm_head
 
 MINIMUM = 64
 SAMPLE = 64
@@ -62,7 +62,7 @@ class HeapQueue(Queue):
             self._heap -= 1
             if place < self._heap:
                 self._rise(self._sink(place), self._times[self._heap], self._handles[self._heap])
-            if place == 0 and self._heap > 20:
+            if place == 0 and self._heap > 4:
                 self._look_ahead()
         self._events[handle] = None
         self._spare[self._spares] = handle
@@ -117,9 +117,7 @@ class HeapQueue(Queue):
     def _look_ahead(self) -> None:
         """Start to fetch the agent of the next event, and the events that may follow that one."""
         for place in range(1, 5):
-            warm_item(self._events, self._handles[place])
-        for place in range(5, 21):
-            warm_slot(self._events, self._handles[place])
+            warm_head(self._events, self._handles[place])
         event: Any = self._events[self._handles[0]]
         event._warm()
 

@@ -10,12 +10,16 @@ cdef extern from *:
         LITTORAL_FETCH(target, 112), LITTORAL_FETCH(target, 176))
     #define littoral_warm_item(items, index) ((size_t)(index) < (size_t)PyList_GET_SIZE(items) \\
         ? littoral_warm(PyList_GET_ITEM(items, index)) : (void)0)
+    #define littoral_warm_head(items, index) ((size_t)(index) < (size_t)PyList_GET_SIZE(items) \\
+        ? (LITTORAL_FETCH(PyList_GET_ITEM(items, index), 0), \\
+           LITTORAL_FETCH(PyList_GET_ITEM(items, index), 64)) : (void)0)
     #define littoral_warm_slot(items, index) LITTORAL_FETCH(&PyList_GET_ITEM(items, index), 0)
     #define littoral_warm_int(view, index) LITTORAL_FETCH((view).data, sizeof(int) * (index))
     #define littoral_warm_octet(view, index) LITTORAL_FETCH((view).data, index)
     """
     void warm "littoral_warm"(object target) noexcept
     void warm_item "littoral_warm_item"(list items, Py_ssize_t index) noexcept
+    void warm_head "littoral_warm_head"(list items, Py_ssize_t index) noexcept
     void warm_slot "littoral_warm_slot"(list items, Py_ssize_t index) noexcept
     void warm_int "littoral_warm_int"(int[::1] numbers, Py_ssize_t index) noexcept
     void warm_octet "littoral_warm_octet"(unsigned char[::1] numbers, Py_ssize_t index) noexcept

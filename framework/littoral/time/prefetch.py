@@ -18,6 +18,10 @@ def warm_item(items: list[Any], index: int) -> None:
     """Hint that an item of a list is about to be used. An index out of range is ignored."""
 
 
+def warm_head(items: list[Any], index: int) -> None:
+    """`warm_item`, for the first part of the item only: all of an event, or what a move reads."""
+
+
 def warm_slot(items: list[Any], index: int) -> None:
     """Hint that an item of a list is about to be replaced."""
 

@@ -51,7 +51,6 @@ class Omniscient(LeavingRule):
     """If q is below the mean of all patches, go with probability φ to a patch that is above it."""
 
     def prepare(self) -> None:
-        super().prepare()
         self._surveyed: Any = None
         self._mean, self._better = 0.0, np.array([], dtype=int)
 

@@ -38,7 +38,6 @@ cdef class JumpInStep(lt.StepRule):
     cdef list _particles, _fallen
     cdef double[::1] _chances
     cdef int[::1] _turns
-    cdef long long _last_id
     cdef bint _stepping
 
     @cython.locals(particle=Particle)
@@ -47,6 +46,8 @@ cdef class JumpInStep(lt.StepRule):
     cpdef changed(self, lt.Agent agent)
     @cython.locals(particle=Particle)
     cpdef removed(self, lt.Agent agent)
+    @cython.final
+    cdef inline bint _holds(self, Particle particle) except -1
     @cython.locals(k=int, turn=int, dx=int, dy=int, x_first=bint, particle=lt.Agent)
     cpdef step(self)
     @cython.final

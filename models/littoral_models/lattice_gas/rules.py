@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The particles of the lattice gas, and its five processes."""
 
 from __future__ import annotations
@@ -20,9 +21,9 @@ class Particle(lt.Agent):
 
     vx: float
     vy: float
-    _slot: int  # its place in the arrays of JumpInStep
 
     def __init__(self, vx: float = 0.0, vy: float = 0.0, **state: Any) -> None:
+        self._slot = -1  # its place in the arrays of JumpInStep
         if state:
             lt.Agent.__init__(self, **state)
         self.vx = vx
@@ -89,7 +90,7 @@ class Gas:
         if particle.alive:
             return particle
         other = self.lattice.occupant(int(particle.x), int(particle.y))
-        return other if isinstance(other, Particle) and other.born == self.sim.now else None
+        return other if isinstance(other, Particle) and other.born == self.sim.time() else None
 
     def _meet(self, particle: Any, other: Any) -> None:
         if other is not particle:
@@ -141,13 +142,11 @@ class JumpInStep(lt.StepRule):
         self._gas = Gas(self.sim)
         self._stepping = False
         self._fallen: list[Any] = []
-        present = self.sim.agents(Particle)
-        self._last_id: int = max([particle.id for particle in present], default=0)
-        self._lay_out(present)
+        self._lay_out(self.sim.agents(Particle))
 
     def added(self, agent: Any) -> None:
         particle: Particle = agent
-        if particle.id <= self._last_id:  # `prepare` has laid it out
+        if self._holds(particle):  # `prepare` has laid it out
             return
         if 2 * len(self._particles) == len(self._chances):
             self._chances: Any = np.append(self._chances, np.zeros(len(self._chances))).data
@@ -157,17 +156,24 @@ class JumpInStep(lt.StepRule):
 
     def changed(self, agent: Any) -> None:
         particle: Particle = agent
-        pace = self._gas.pace(particle)
-        self._chances[2 * particle._slot] = particle.vx * pace
-        self._chances[2 * particle._slot + 1] = particle.vy * pace
+        if self._holds(particle):  # an earlier rule's hook may change it before we hear of it
+            pace = self._gas.pace(particle)
+            self._chances[2 * particle._slot] = particle.vx * pace
+            self._chances[2 * particle._slot + 1] = particle.vy * pace
 
     def removed(self, agent: Any) -> None:
         particle: Particle = agent
+        if not self._holds(particle):
+            return
         self._chances[2 * particle._slot] = self._chances[2 * particle._slot + 1] = 0.0
         if self._stepping:  # its successor may yet take its turn
             self._fallen.append(particle._slot)
         else:
             self._particles[particle._slot] = None
+
+    def _holds(self, particle: Particle) -> bool:
+        slot = particle._slot
+        return 0 <= slot < len(self._particles) and self._particles[slot] is particle
 
     def step(self) -> None:
         if 4 * len(self._particles) > 5 * self.sim.count(Particle) + 64:
@@ -198,7 +204,7 @@ class JumpInStep(lt.StepRule):
 
     def _look_ahead(self, k: int) -> None:
         """Start to fetch a mover, and the square that a sooner one will jump to."""
-        lt.warm_item(self._particles, self._turns[k + 16] >> 4)
+        lt.warm_head(self._particles, self._turns[k + 16] >> 4)
         turn = self._turns[k + 6]
         particle = self._particles[turn >> 4]
         column, row = int(particle.x), int(particle.y)

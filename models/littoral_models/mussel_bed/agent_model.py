@@ -8,8 +8,9 @@ from math import pi
 import littoral as lt
 from littoral_models.mussel_bed import rules
 from littoral_models.mussel_bed.agents import Mussel, Seastar
+from littoral_models.mussel_bed.model import BedModel
 from littoral_models.mussel_bed.parameters import MAX_SIDE, AgentParameters
-from littoral_models.mussel_bed.shore import COLUMNS, Shore
+from littoral_models.mussel_bed.shore import Shore
 
 # Equal discs dropped at random jam at 54.7% cover, and take ever longer on the way there.
 DENSEST_COVER = 0.52
@@ -17,7 +18,7 @@ TRIES = 200_000
 MAX_AGENTS = 2 * MAX_SIDE**2
 
 
-class MusselABM(lt.Model):
+class MusselABM(BedModel):
     """Mussels and seastars as agents, in continuous or grid-snapped space.
 
     Mussels settle, grow until they touch, and are eaten by wandering seastars unless the bed has
@@ -28,9 +29,6 @@ class MusselABM(lt.Model):
     Parameters = AgentParameters
     params: AgentParameters
     agents = (Mussel, Seastar)
-    until, every = 5000.0, 10.0
-    time_unit, length_unit = "days", "mm"
-    columns = COLUMNS
     preview: Mapping[str, int] = {"side": 20}
 
     def space(self) -> lt.Space:

@@ -8,11 +8,12 @@ from math import exp
 import littoral as lt
 from littoral_models.mussel_bed.agents import Mussel, Seastar
 from littoral_models.mussel_bed.automaton_step import UpdateCells
+from littoral_models.mussel_bed.model import BedModel
 from littoral_models.mussel_bed.parameters import AutomatonParameters
-from littoral_models.mussel_bed.shore import COLUMNS, Shore
+from littoral_models.mussel_bed.shore import Shore
 
 
-class MusselCA(lt.Model):
+class MusselCA(BedModel):
     """The mussel bed as a cellular automaton, with whole sizes and synchronous steps.
 
     Each cell holds at most one mussel, and seastars are a well-mixed number. The model asks what
@@ -22,9 +23,6 @@ class MusselCA(lt.Model):
     Parameters = AutomatonParameters
     params: AutomatonParameters
     agents = (Mussel,)
-    until, every = 5000.0, 10.0
-    time_unit, length_unit = "days", "mm"
-    columns = COLUMNS
     preview: Mapping[str, int] = {"side": 20}
 
     def space(self) -> lt.Space:
@@ -43,10 +41,12 @@ class MusselCA(lt.Model):
                 sim.add(Mussel(whole), *shore.space.random_site(whole))
 
     def complete_survey(self, sim: lt.Simulation) -> None:
-        """Round the surveyed sizes to whole ones, and add seastars in balance with them."""
+        """Round the surveyed sizes to whole ones, and count the seastars or balance them."""
         for mussel in sim.agents(Mussel):
             mussel.size = max(1, round(mussel.size))
-        sim.state["seastars"] = Shore(sim).seastars_for(sim)
+        sim.state["seastars"] = sim.count(Seastar) or Shore(sim).seastars_for(sim)
+        for seastar in sim.agents(Seastar):
+            sim.remove(seastar)
 
     def observe(self, sim: lt.Simulation) -> Mapping[str, float]:
         return Shore(sim).row(sim, sim.state["seastars"])

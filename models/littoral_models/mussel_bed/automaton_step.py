@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The cellular automaton's one rule."""
 
 from __future__ import annotations
@@ -36,37 +37,37 @@ class UpdateCells(lt.StepRule):
         self._lattice = lattice
         self._cells = shore.cells
         usable = np.array(lattice.usable, dtype=float)
-        self._attack = _per_cell(shore.attack(), lattice)
-        self._recruit = _per_step(shore.recruitment(), lattice, params.dt, "recruitment")
-        self._growth = _per_step(shore.growth(), lattice, params.dt, "growth_rate")
+        self._attack = _per_cell(shore.attack(), lattice).data
+        self._recruit = _within_a_step(shore.recruitment(), lattice, params.dt, "recruitment")
+        self._growth = _within_a_step(shore.growth(), lattice, params.dt, "growth_rate")
         self._sizes: Any = np.zeros(usable.size).data
         self._local: bool = params.neighbourhood < inf
         self._h = int(min(params.neighbourhood, max(lattice.columns, lattice.rows)))
-        # Summed-area tables give any neighbourhood's total from its four corners.
-        table = np.pad(usable, ((1, 0), (1, 0))).cumsum(0).cumsum(1)
-        self._areas: Any = table.ravel().data
-        self._sums: Any = np.zeros(table.size).data
+        self._exposures: Any = self._attack
+        self._strips: Any = np.zeros(lattice.columns).data
+        self._around: Any = np.zeros(usable.size).data
+        self._sum_neighbourhoods(usable.ravel().data)
+        self._shelter = -params.resistance / np.maximum(self._around, 1.0)  # −c over the area
         self._mussels: list[Any] = [None] * usable.size
         self._changed_cells: Any = np.zeros(usable.size, np.intc).data
         self._new_sizes: Any = np.zeros(usable.size).data
         self._eaten = self._edible = 0.0
         for mussel in self.sim.agents(Mussel):
-            self.changed(mussel)
+            self.added(mussel)
 
     def added(self, agent: Any) -> None:
+        self._mussels[self._cell_at(agent.x, agent.y)] = agent
         self.changed(agent)
 
     def changed(self, agent: Any) -> None:
-        cell = self._cell_at(agent.x, agent.y)
-        self._sizes[cell] = self.sim.size_of(agent)
-        self._mussels[cell] = agent
+        self._sizes[self._cell_at(agent.x, agent.y)] = self.sim.size_of(agent)
 
     def removed(self, agent: Any) -> None:
         self._vacate(agent.x, agent.y)
 
     def moved(self, agent: Any, x: float, y: float) -> None:
         self._vacate(x, y)
-        self.changed(agent)
+        self.added(agent)
 
     def step(self) -> None:
         sim, lattice = self.sim, self._lattice
@@ -78,7 +79,7 @@ class UpdateCells(lt.StepRule):
             mussel = self._mussels[cell]
             if size < 0:
                 x, y = lattice.centre(cell % lattice.columns, cell // lattice.columns)
-                if lattice.fits(x, y, -size):
+                if lattice.is_vacant(cell % lattice.columns, cell // lattice.columns):
                     sim.add(Mussel(-size), x, y)
             elif mussel is None:  # a user's hook has taken it meanwhile
                 continue
@@ -91,78 +92,92 @@ class UpdateCells(lt.StepRule):
     def _decide(self) -> int:
         """List the cells that change, and their sizes: 0 for a death, negative for a recruit."""
         rng, params = self.sim.rng, self._params
-        dt, resistance = params.dt, params.resistance
+        dt = params.dt
         recruit_size, max_size = params.recruit_size, params.max_size
         dying = params.mortality * dt
         pressure = self.sim.state.get("seastars", 0) / self._cells * dt
-        exposure = exp(-resistance * self._sum_sizes() / self._cells)
-        columns = self._lattice.columns
+        self._exposures = self._expose(params.resistance)
+        exposures = self._exposures
         draws = rng.words(len(self._sizes))
+        sizes, attack_rates, growth_rates = self._sizes, self._attack, self._growth
         changes = 0
         edible = 0.0
-        for row in range(self._lattice.rows):
-            for column in range(columns):
-                cell = row * columns + column
-                size = self._sizes[cell]
-                fate = (draws[cell] + 0.5) / 4294967296.0
-                if size == 0:
-                    if fate >= self._recruit[cell]:
-                        continue
-                    size = -recruit_size
+        for cell in range(len(sizes)):
+            size = sizes[cell]
+            fate = (draws[cell] + 0.5) / 4294967296.0
+            if size == 0:
+                if fate >= self._recruit[cell] * dt:
+                    continue
+                size = -recruit_size
+            else:
+                hazard = attack_rates[cell] * exposures[cell]
+                edible += hazard * size
+                death = hazard * pressure + dying
+                growth = growth_rates[cell] * dt * max(max_size - size, 0.0)
+                if fate >= death + growth:  # the chance of any growth is below its mean
+                    continue
+                if death > 1:
+                    raise lt.InputError(
+                        f"dt = {dt:g} is too long a step: a mussel's chance of dying in it has "
+                        f"reached {death:.3g}. Use a shorter dt."
+                    )
+                if fate < death:
+                    self._eaten += size if fate < death - dying else 0.0
+                    size = 0.0
                 else:
-                    if self._local:
-                        exposure = exp(-resistance * self._biomass_around(column, row))
-                    hazard = self._attack[cell] * exposure
-                    edible += hazard * size
-                    death = hazard * pressure + dying
-                    growth = self._growth[cell] * max(max_size - size, 0.0)
-                    if fate >= death + growth:  # the chance of any growth is below its mean
+                    gain = poisson_at((1 - fate) / (1 - death), growth)
+                    if gain == 0:
                         continue
-                    if death > 1:
-                        raise lt.InputError(
-                            f"dt = {dt:g} is too long a step: a mussel's chance of dying in it "
-                            f"has reached {death:.3g}. Use a shorter dt."
-                        )
-                    if fate < death:
-                        self._eaten += size if fate < death - dying else 0.0
-                        size = 0.0
-                    else:
-                        gain = poisson_at((1 - fate) / (1 - death), growth)
-                        if gain == 0:
-                            continue
-                        size = min(size + gain, max_size)
-                self._changed_cells[changes] = cell
-                self._new_sizes[changes] = size
-                changes += 1
+                    size = min(size + gain, max_size)
+            self._changed_cells[changes] = cell
+            self._new_sizes[changes] = size
+            changes += 1
         self._edible = edible
         return changes
 
-    def _sum_sizes(self) -> float:
-        """The sum of all sizes. Fills the summed-area table if neighbourhoods need it."""
+    def _expose(self, resistance: float) -> Any:
+        """exp(−c·S_h) for each cell."""
         if not self._local:
-            return float(np.sum(self._sizes))
-        columns, rows = self._lattice.columns, self._lattice.rows
-        for row in range(rows):
-            across = 0.0
-            for column in range(columns):
-                across += self._sizes[row * columns + column]
-                corner = (row + 1) * (columns + 1) + column + 1
-                self._sums[corner] = self._sums[corner - columns - 1] + across
-        return self._sums[rows * (columns + 1) + columns]  # type: ignore[no-any-return]
+            exposure = exp(-resistance * float(np.sum(self._sizes)) / self._cells)
+            return np.broadcast_to(exposure, len(self._sizes)).data
+        self._sum_neighbourhoods(self._sizes)
+        exposures = np.asarray(self._around)
+        exposures *= self._shelter
+        return np.exp(exposures, out=exposures).data
 
-    def _biomass_around(self, column: int, row: int) -> float:
-        """S_h: the mean size in the (2h + 1)² cells around one, clipped to the usable cells."""
-        stride = self._lattice.columns + 1
-        left, right = max(column - self._h, 0), min(column + self._h + 1, stride - 1)
-        low = max(row - self._h, 0) * stride
-        high = min(row + self._h + 1, self._lattice.rows) * stride
-        a, b, c, d = high + right, high + left, low + right, low + left
-        total = self._sums[a] - self._sums[b] - self._sums[c] + self._sums[d]
-        return total / (self._areas[a] - self._areas[b] - self._areas[c] + self._areas[d])  # type: ignore[no-any-return]
+    def _sum_neighbourhoods(self, values: Any) -> None:
+        """Set `_around` to each cell's total over the (2h + 1)² cells around it, clipped.
+
+        A window slides up the rows and then along each, so the cost does not depend on h.
+        """
+        columns, rows, h = self._lattice.columns, self._lattice.rows, self._h
+        strips, around = self._strips, self._around
+        for column in range(columns):
+            strips[column] = 0.0
+        for row in range(-min(h, rows), rows):
+            entering = row + min(h, rows)
+            if entering < rows:
+                for column in range(columns):
+                    strips[column] += values[entering * columns + column]
+            if row > h:
+                for column in range(columns):
+                    strips[column] -= values[(row - h - 1) * columns + column]
+            if row >= 0:
+                total = 0.0
+                for column in range(min(h, columns)):
+                    total += strips[column]
+                for column in range(columns):
+                    gained = strips[column + h] if column + h < columns else 0.0
+                    total += gained - (strips[column - h - 1] if column > h else 0.0)
+                    around[row * columns + column] = total
 
     def _cell_at(self, x: float, y: float) -> int:
-        column, row = self._lattice.locate(x, y)
-        return row * self._lattice.columns + column
+        lattice = self._lattice
+        column, row = (
+            int((x - lattice.left) / lattice.cell),
+            int((y - lattice.bottom) / lattice.cell),
+        )
+        return row * lattice.columns + column
 
     def _vacate(self, x: float, y: float) -> None:
         self._sizes[self._cell_at(x, y)] = 0.0
@@ -198,15 +213,17 @@ def poisson_at(quantile: float, mean: float) -> int:
 
 
 def _per_cell(rate: Rate, lattice: Any) -> Any:
-    values = np.where(lattice.usable, rate.mean, 0.0)
-    if rate.field is not None:
-        for row, column in np.argwhere(lattice.usable).tolist():
-            values[row, column] = rate.field(*lattice.centre(column, row))
-    return values.ravel().data
+    """The rate in each cell. A constant is one number seen many times, which stays in cache."""
+    if rate.field is None:
+        return np.broadcast_to(float(rate.mean), lattice.usable.size)
+    values = np.zeros(lattice.usable.shape)
+    for row, column in np.argwhere(lattice.usable).tolist():
+        values[row, column] = rate.field(*lattice.centre(column, row))
+    return values.ravel()
 
 
-def _per_step(rate: Rate, lattice: Any, dt: float, name: str) -> Any:
-    chances = np.asarray(_per_cell(rate, lattice)) * dt
-    if chances.max() > 1:
+def _within_a_step(rate: Rate, lattice: Any, dt: float, name: str) -> Any:
+    values = _per_cell(rate, lattice)
+    if values.max() * dt > 1:
         raise lt.InputError(f"dt = {dt:g} is too long a step: {name} × dt exceeds 1 somewhere.")
-    return chances.data
+    return values.data

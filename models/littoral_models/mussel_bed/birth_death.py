@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 
 import littoral as lt
 from littoral_models.mussel_bed import transitions
+from littoral_models.mussel_bed.model import BedModel
 from littoral_models.mussel_bed.parameters import WellMixedParameters
-from littoral_models.mussel_bed.shore import COLUMNS
 
 
-class MusselSBD(lt.Model):
+class MusselSBD(BedModel):
     """The mussel bed as a well-mixed stochastic birth-death process.
 
     Mussels and seastars are whole numbers that change one at a time. The model asks how much
@@ -19,9 +19,6 @@ class MusselSBD(lt.Model):
 
     Parameters = WellMixedParameters
     params: WellMixedParameters
-    until, every = 5000.0, 10.0
-    time_unit = "days"
-    columns = COLUMNS
 
     def rules(self) -> Sequence[object]:
         return [

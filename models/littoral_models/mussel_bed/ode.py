@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 import littoral as lt
+from littoral_models.mussel_bed.model import BedModel
 from littoral_models.mussel_bed.parameters import WellMixedParameters
-from littoral_models.mussel_bed.shore import COLUMNS
 
 SHORTEST_STAY = 1e-9  # days; stands for "at once" where there is nothing to eat
 
@@ -33,7 +33,7 @@ def derivatives(state: Sequence[float], p: WellMixedParameters) -> list[float]:
     ]
 
 
-class MusselODE(lt.Model):
+class MusselODE(BedModel):
     """The mussel bed as three ordinary differential equations.
 
     The well-mixed limit of an endless bed, so its densities are the same for every `side`. It is
@@ -42,9 +42,6 @@ class MusselODE(lt.Model):
 
     Parameters = WellMixedParameters
     params: WellMixedParameters
-    until, every = 5000.0, 10.0
-    time_unit = "days"
-    columns = COLUMNS
 
     _solver: Any = None
     _piece: Any = None
@@ -69,7 +66,7 @@ class MusselODE(lt.Model):
                     raise lt.InputError(f"The equations cannot be solved here: {failure}")
                 self._piece = self._solver.dense_output()
             state = np.maximum(self._piece(sim.now), 0.0).tolist()
-        return dict(zip(COLUMNS, state, strict=True))
+        return dict(zip(self.columns, state, strict=True))
 
     def refuses(self, rule: object) -> str | None:
         return "it is a set of equations, with no events"

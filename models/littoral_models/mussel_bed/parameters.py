@@ -28,7 +28,9 @@ class BedParameters(lt.Parameters):
 
     fixed_at_start = ("space", "side", "max_size", "cell_width", "overlap")
 
-    side: int = parameter(200, "√A: the side of the square bed", "cells", ge=1, le=MAX_SIDE)
+    side: int = parameter(
+        200, "√A: the side of the bed, unless a habitat is given", "cells", ge=1, le=MAX_SIDE
+    )
     recruitment: float = parameter(1.0, "σ: recruitment into empty space", "/cell/day", ge=0)
     recruit_size: float = parameter(1.0, "s₀: the size of a recruit", "mm", gt=0)
     max_size: float = parameter(200.0, "s∞: the size of a full-grown mussel", "mm", gt=0)

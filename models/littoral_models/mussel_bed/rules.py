@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The processes of the agent-based model. The same classes run on the grid and on the plane."""
 
 from __future__ import annotations
@@ -69,7 +70,6 @@ class GrowUntilContact(lt.GrowUntilContact):
         growth = shore.growth()
         self.agents = Mussel
         self.law = lt.VonBertalanffy(shore.params.max_size, growth.field or growth.mean)
-        lt.GrowUntilContact.prepare(self)
 
 
 class BackgroundDeath(lt.Rule):

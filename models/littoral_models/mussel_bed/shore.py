@@ -1,20 +1,13 @@
-"""What the two spatial model classes share: the arena's rates, and the series."""
+"""What the two spatial model classes share: the arena's rates, start and densities."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import littoral as lt
 from littoral_models.mussel_bed.agents import Mussel
 from littoral_models.mussel_bed.parameters import AgentParameters, SpatialParameters
-
-COLUMNS: Mapping[str, str] = {
-    "biomass": "Biomass S (mm per cell)",
-    "prey": "Mussels N (per cell)",
-    "predators": "Seastars P (per cell)",
-}
 
 
 @dataclass(frozen=True)
@@ -45,6 +38,10 @@ class Shore:
         self.space = sim.space
         self.cell: float = sim.space.cell if isinstance(sim.space, lt.Lattice) else self.params.cell
         self.cells = sim.space.area / self.cell**2
+        if sim.space.habitat is not None and sim.space.habitat.area < self.cell**2:
+            raise lt.InputError(
+                f"The habitat is smaller than one cell of {self.cell:g} mm. Give it in mm."
+            )
 
     def attack(self) -> Rate:
         """θ. A gradient runs linearly from the bottom of the arena to its top."""

@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The four transitions of the stochastic birth-death model (Table 27.1)."""
 
 from __future__ import annotations
@@ -48,7 +49,7 @@ class Transition(lt.SystemRule):
 
     def _grow(self) -> None:
         bed = self._bed
-        now = self.sim.now
+        now = self.sim.time()
         ceiling = bed.mussels / self._cells * self._max_size
         bed.biomass = grown(bed.biomass, ceiling, self._growth_rate * (now - bed.since))
         bed.since = now
