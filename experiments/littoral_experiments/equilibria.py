@@ -28,7 +28,9 @@ def run(experiment: lt.Experiment) -> None:
         )
     axes[0, 0].set_ylabel("dS/dt (mm per cell per day)")
     experiment.figure(
-        "figure-27-1", figure, "dS/dt with N and P in balance. Filled points are stable."
+        "figure-27-1",
+        figure,
+        "dS/dt with N and P in balance. Filled points are stable; C dips off the scale.",
     )
 
     def told(theta: float) -> str:

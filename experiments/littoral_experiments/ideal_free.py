@@ -152,7 +152,7 @@ def _judge(experiment: lt.Experiment, steps: Any, continuous: Any, mortality: An
         "Fast depletion makes it inversely density-dependent (below −0.5 at α = 0.1 and 0.2; "
         "partly at 0.1)",
         "inverse",
-        f"{inverse[0]:.2f} and {inverse[1]:.2f}",
+        f"rank correlation {inverse[0]:.2f} and {inverse[1]:.2f}",
         max(inverse) < -0.5,
         inverse[0] < -0.5,
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import socket
+import warnings
 from importlib.util import find_spec
 from typing import Any
 
@@ -28,6 +29,7 @@ def serve(model: str, options: dict[str, Any], port: int, browse: bool) -> None:
         raise InputError(
             f"Cannot listen on port {port}: {error.strerror}. Choose another with --port."
         ) from None
+    warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for public servers
     from solara.__main__ import cli
 
     print(f"Showing {model} at http://{HOST}:{port}. Press Ctrl-C to end.", flush=True)

@@ -37,6 +37,10 @@ class LatticeGas(lt.Model):
     agents = (Prey, Predator)
     until, every = 20_000.0, 10.0
     time_unit, length_unit = "steps", "squares"
+    caveat = (
+        "The printed rules (contact=blocked) give twice the published density; "
+        "contact=adjacent is our inference."
+    )
     preview: Mapping[str, int] = {"side": 400}
     columns: Mapping[str, str] = {
         "prey": "Prey (per 100 × 100 squares)",
