@@ -37,7 +37,7 @@ def run(command):
     assert process.returncode == 0, process.stdout + process.stderr
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, cli, monkeypatch):
     shutil.copytree(ROOT / "examples", "examples")
     monkeypatch.setattr("littoral.pictures.video.FRAMES", 5)
