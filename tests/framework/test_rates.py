@@ -218,6 +218,23 @@ def test_a_users_error_keeps_its_traceback_and_gains_the_rule_agent_and_time():
         assert expected in text
 
 
+def test_a_rate_that_returns_nothing_is_asked_for_its_return():
+    with pytest.raises(TypeError, match="lack a `return`"):
+        started(rule_with(lambda self, a: None))[0].run(9)
+
+
+def test_a_value_kept_on_the_simulation_is_pointed_to_its_state():
+    class Hoard(Die):
+        def delay(self, agent):
+            return 1.0
+
+        def fire(self, agent):
+            self.sim.tally += 1
+
+    with pytest.raises(AttributeError, match=r"sim\.state"):
+        started(Hoard())[0].run(9)
+
+
 @pytest.mark.parametrize(
     ("members", "advice"),
     [

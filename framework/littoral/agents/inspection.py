@@ -8,6 +8,12 @@ from littoral.agents.agent import kind_of
 from littoral.errors import RuleError
 
 POSITION_HINT = "An agent's position is read-only: use sim.move(agent, x, y)."
+STATE_HINT = "To share a value of your own between rules, put it in the dict sim.state."
+RETURN_HINT = "A number was None here: does the rule's rate or delay lack a `return`?"
+NONE_AS_NUMBER = (
+    "must be real number, not NoneType",  # as the compiled engine puts it
+    "'<=' not supported between instances of 'int' and 'NoneType'",  # and the plain one
+)
 
 
 def state_names(agents: list[Any]) -> list[str]:
@@ -44,8 +50,12 @@ def explain(error: Exception, event: object, now: float) -> None:
     """Add to an error the rule, the agent and the time at which it arose."""
     if event is not None:
         error.add_note(f"In {event!r}, at time {now:g}.")
+    message = str(error)
+    if isinstance(error, TypeError) and message in NONE_AS_NUMBER:
+        error.add_note(RETURN_HINT)
     if isinstance(error, AttributeError):
-        message = str(error)
+        if "Simulation' object has no attribute" in message:
+            error.add_note(STATE_HINT)
         if ("'x'" in message or "'y'" in message) and (
             "writable" in message or "setter" in message
         ):

@@ -28,7 +28,8 @@ def facts(name: str, options: Any) -> dict[str, Any]:
     kinds.update(
         {k: None for k in acted_on if k and not any(issubclass(known, k) for known in kinds)}
     )
-    start = model.populate if setup.survey is None else model.complete_survey
+    starter = "populate" if setup.survey is None else "complete_survey"
+    start = getattr(type(model), starter)
     return {
         "name": setup.name,
         "version": littoral.__version__,
@@ -38,7 +39,7 @@ def facts(name: str, options: Any) -> dict[str, Any]:
         "space": sim.space,
         "entities": [_entity(kind, sim) for kind in kinds],
         "rules": [_process(rule) for rule in sim.rules],
-        "start": _prose(start),
+        "start": "" if start is getattr(littoral.Model, starter) else _prose(start),
         "columns": [(column, model.columns.get(column, "")) for column in observed(model, sim)][
             :30
         ],
