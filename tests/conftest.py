@@ -30,6 +30,7 @@ def pytest_sessionstart(session):
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))  # loading a plugin adds its folder
 
 
 @pytest.fixture
