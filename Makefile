@@ -33,8 +33,9 @@ $(BIN)/python:
 	LITTORAL_SKIP_COMPILE=1 $(BIN)/pip install --quiet --no-build-isolation --editable .
 	touch $@
 
+# With isolation, because an extra may come as source and need build tools of its own.
 .venv/dev: .venv/base
-	LITTORAL_SKIP_COMPILE=1 $(BIN)/pip install --quiet --no-build-isolation --editable ".[dev]"
+	LITTORAL_SKIP_COMPILE=1 $(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 
 clean:
