@@ -1,7 +1,7 @@
 # The public names that a compiled rule can use at C speed: `cimport littoral as lt`.
 from littoral.agents.agent cimport Agent, Storable
-from littoral.agents.growth cimport GrowUntilContact
-from littoral.agents.rules cimport EncounterRule, Rule, StepRule, SystemRule
+from littoral.processes.growth cimport GrowUntilContact
+from littoral.rules.bases cimport EncounterRule, Rule, StepRule, SystemRule
 from littoral.agents.sizes cimport SizeSum
 from littoral.simulation cimport Simulation
 from littoral.space.base cimport Space

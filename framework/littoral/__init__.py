@@ -11,11 +11,11 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "agents.agent": ["Agent", "Storable"],
-    "agents.dependencies": ["Count", "Near"],
-    "agents.growth": ["GrowUntilContact"],
-    "agents.rules": ["EncounterRule", "Rule", "StepRule", "SystemRule"],
+    "rules.dependencies": ["Count", "Near"],
+    "processes.growth": ["GrowUntilContact"],
+    "rules.bases": ["EncounterRule", "Rule", "StepRule", "SystemRule"],
     "agents.sizes": ["SizeSum"],
-    "agents.windows": ["CountInWindows"],
+    "processes.windows": ["CountInWindows"],
     "compilation": ["is_compiled"],
     "errors": [
         "InputError",
@@ -51,11 +51,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from littoral.agents.agent import Agent, Storable
-    from littoral.agents.dependencies import Count, Near
-    from littoral.agents.growth import GrowUntilContact
-    from littoral.agents.rules import EncounterRule, Rule, StepRule, SystemRule
     from littoral.agents.sizes import SizeSum
-    from littoral.agents.windows import CountInWindows
     from littoral.compilation import is_compiled
     from littoral.errors import (
         InputError,
@@ -68,6 +64,10 @@ if TYPE_CHECKING:
     from littoral.loading import load
     from littoral.pictures.report import Report
     from littoral.pictures.spaces import draw_discs, draw_space
+    from littoral.processes.growth import GrowUntilContact
+    from littoral.processes.windows import CountInWindows
+    from littoral.rules.bases import EncounterRule, Rule, StepRule, SystemRule
+    from littoral.rules.dependencies import Count, Near
     from littoral.runs.api import build, resume, run
     from littoral.runs.model import Model
     from littoral.runs.parameters import Map, Parameters, parameter

@@ -2,8 +2,8 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 
 from littoral.agents.agent cimport Agent
-from littoral.agents.clocks cimport Clock, Driver
-from littoral.agents.rules cimport EncounterRule
+from littoral.clocks.clock cimport Clock, Driver
+from littoral.rules.bases cimport EncounterRule
 from littoral.agents.world cimport World
 from littoral.time.events cimport Event
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import cython
 
 from littoral.agents.agent import Agent
-from littoral.agents.clocks import Driver
-from littoral.agents.inspection import agent_table, audit, explain
-from littoral.agents.rules import BaseRule, EncounterRule
 from littoral.agents.world import World
+from littoral.clocks.clock import Driver
 from littoral.errors import InputError, RuleError, unknown
+from littoral.inspection import agent_table, audit, explain
+from littoral.rules.bases import BaseRule, EncounterRule
 from littoral.space.base import Space
 from littoral.time.events import Event, Queue
 from littoral.time.heap import HeapQueue

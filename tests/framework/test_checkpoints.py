@@ -347,3 +347,20 @@ def test_a_stored_study_of_version_1_opens_whole():
         .reset_index(drop=True)
         .equals(written[columns])
     )
+
+
+@pytest.mark.parametrize("space", ["plane", "lattice"])
+def test_a_version_1_checkpoint_of_a_users_own_rules_opens_and_goes_on(space, monkeypatch):
+    from littoral.runs.result import read_csv
+
+    folder = ROOT / "tests/fixtures/version-1/own-rules"
+    monkeypatch.syspath_prepend(folder)
+    import reef
+
+    sim, written = lt.restore(folder / f"{space}.json.gz"), read_csv(folder / f"{space}.csv")
+    assert sim.table().equals(written)
+    assert sim.rule(reef.Crowd).depends_on == [lt.Near(3.0, reef.Coral)]
+    sim.check = True
+    sim.run(until=22.3)
+    assert min(coral.born for coral in sim.agents()) > 10.2  # each lives for at most 12
+    assert sum(sim.rule(lt.CountInWindows).observe().values()) == sim.count() > 0

@@ -1,1 +1,1 @@
-"""Agents, the world that holds them, and the rules that act on them."""
+"""Agents, their populations, and the few operations that change them."""

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import littoral
-from littoral.agents.inspection import state_names
-from littoral.agents.rules import parameter_names
 from littoral.compilation import is_compiled
 from littoral.errors import InputError, StorageError
+from littoral.inspection import state_names
 from littoral.plugins import source_hash
+from littoral.rules.bases import parameter_names
 from littoral.runs.model import Model
 from littoral.runs.recording import Recorder, Row, Watch
 from littoral.runs.result import FORMAT_VERSION, Interrupted, Result

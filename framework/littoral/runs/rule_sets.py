@@ -14,8 +14,8 @@ import pydantic
 
 from littoral import plugins
 from littoral.agents.declared import check_names
-from littoral.agents.rules import BaseRule, parameter_names
 from littoral.errors import InputError, LittoralWarning, unknown
+from littoral.rules.bases import BaseRule, parameter_names
 from littoral.runs.parameters import tidied
 
 

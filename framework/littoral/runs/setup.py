@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from littoral import plugins
-from littoral.agents.rules import BaseRule
 from littoral.errors import InputError, LittoralWarning
 from littoral.inputs.survey import Survey, read_survey
+from littoral.rules.bases import BaseRule
 from littoral.runs.model import Model
 from littoral.runs.rule_sets import RuleChoices, split_settings
 from littoral.simulation import RareCollections, Simulation

@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from littoral.agents.rules import BaseRule, rule_attributes
 from littoral.errors import StorageError
 from littoral.inputs.survey import Survey
+from littoral.rules.bases import BaseRule, rule_attributes
 from littoral.runs.model import Model
 from littoral.runs.rule_sets import RuleChoices
 from littoral.runs.setup import Setup

@@ -15,9 +15,17 @@ from typing import Any
 
 from littoral import plugins
 from littoral.agents.agent import Agent
-from littoral.agents.rules import BaseRule
 from littoral.errors import StorageError
 from littoral.plugins import LOADED, PluginFile, is_ours, source_hash
+from littoral.rules.bases import BaseRule
+
+MOVED = {
+    "littoral.agents.dependencies": "littoral.rules.dependencies",
+    "littoral.agents.growth": "littoral.processes.growth",
+    "littoral.agents.rules": "littoral.rules.bases",
+    "littoral.agents.windows": "littoral.processes.windows",
+}
+"""Modules that stored data may name, and where their classes are now."""
 
 
 def name_of(thing: Any) -> dict[str, str]:
@@ -71,7 +79,9 @@ def function_named(name: dict[str, str]) -> Any:
 
 
 def _look_up(name: dict[str, str]) -> Any:
-    module = name["module"]
+    module = MOVED.get(name["module"], name["module"])
+    if module in MOVED.values():
+        import_module(module)
     if module not in sys.modules:
         points = [p for what in plugins.GROUPS for p in plugins.registered(what).values()]
         for point in points:

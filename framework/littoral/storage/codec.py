@@ -17,9 +17,9 @@ import numpy as np
 
 from littoral.agents.agent import Agent, Storable, attributes_of, blank
 from littoral.agents.declared import assigned
-from littoral.agents.rules import BaseRule
 from littoral.agents.sizes import SizeSum
 from littoral.errors import StorageError
+from littoral.rules.bases import BaseRule
 from littoral.runs.parameters import Parameters
 from littoral.space.fields import Field, GriddedField
 from littoral.space.habitat import Habitat

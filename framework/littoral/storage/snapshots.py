@@ -8,9 +8,9 @@ from typing import Any
 
 import littoral
 from littoral.agents.agent import Agent, attributes_of, blank
-from littoral.agents.growth import GrowUntilContact, attach, review, set_pace
-from littoral.agents.rules import SETTINGS, BaseRule, rule_attributes
 from littoral.errors import StorageError
+from littoral.processes.growth import GrowUntilContact, attach, review, set_pace
+from littoral.rules.bases import SETTINGS, BaseRule, rule_attributes
 from littoral.simulation import RareCollections, Simulation
 from littoral.space.base import Space
 from littoral.storage.code import class_named

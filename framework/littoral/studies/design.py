@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from math import prod
 from typing import Any
 
-from littoral.agents.rules import BaseRule, rule_attributes
 from littoral.errors import InputError, StorageError, unknown
 from littoral.plugins import is_ours, source_hash
+from littoral.rules.bases import BaseRule, rule_attributes
 from littoral.runs.rule_sets import RuleChoices
 from littoral.runs.setup import Setup
 from littoral.space.fields import Field

@@ -7,10 +7,10 @@ from typing import Any, ClassVar, Literal, get_args, get_origin
 
 import mesa
 
-from littoral.agents.rules import parameter_names
 from littoral.errors import LittoralError
 from littoral.mesa import Model
 from littoral.plugins import explained
+from littoral.rules.bases import parameter_names
 from littoral.runs.setup import Setup
 
 STEPS = 200  # in a default run

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from littoral.agents.agent import Agent
-from littoral.agents.rules import BaseRule, EncounterRule, Rule, StepRule, SystemRule
 from littoral.errors import RuleError
+from littoral.rules.bases import BaseRule, EncounterRule, Rule, StepRule, SystemRule
 from littoral.time.beat import Beat
 
 HOOKS = ("added", "removed", "moved", "changed")

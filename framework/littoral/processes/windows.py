@@ -8,8 +8,8 @@ from math import ceil
 import numpy as np
 
 from littoral.agents.agent import Agent
-from littoral.agents.rules import BaseRule
 from littoral.errors import InputError
+from littoral.rules.bases import BaseRule
 
 MAX_TILES = 10_000
 

@@ -3,7 +3,7 @@ from libc.math cimport floor, log1p
 
 from littoral.agents.agent cimport Agent
 from littoral.agents.population cimport Watcher
-from littoral.agents.rules cimport BaseRule, Rule, StepRule, SystemRule
+from littoral.rules.bases cimport BaseRule, Rule, StepRule, SystemRule
 from littoral.agents.world cimport World
 from littoral.time.beat cimport Beat
 from littoral.time.events cimport Reactive

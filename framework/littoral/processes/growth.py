@@ -9,9 +9,9 @@ import cython
 
 from littoral.agents.agent import Agent
 from littoral.agents.population import Watcher
-from littoral.agents.rules import Rule
 from littoral.agents.world import World
 from littoral.errors import RuleError
+from littoral.rules.bases import Rule
 from littoral.space.laws import Law
 from littoral.space.plane import Plane
 

@@ -7,12 +7,12 @@ from typing import Any
 import cython
 
 from littoral.agents.agent import Agent
-from littoral.agents.dependencies import Guard
 from littoral.agents.population import Watcher
-from littoral.agents.rules import BaseRule, Rule, StepRule, SystemRule
-from littoral.agents.timing import Timing
 from littoral.agents.world import World
+from littoral.clocks.timing import Timing
 from littoral.errors import InputError, RuleError
+from littoral.rules.bases import BaseRule, Rule, StepRule, SystemRule
+from littoral.rules.dependencies import Guard
 from littoral.time.beat import Beat
 from littoral.time.events import Reactive
 

@@ -2,9 +2,9 @@ cimport cython
 from libc.math cimport nextafter, sqrt
 
 from littoral.agents.agent cimport Agent
-from littoral.agents.clocks cimport Clock
+from littoral.clocks.clock cimport Clock
 from littoral.agents.population cimport Watcher
-from littoral.agents.rules cimport Rule
+from littoral.rules.bases cimport Rule
 from littoral.agents.world cimport World
 from littoral.space.laws cimport Law
 from littoral.space.plane cimport TOLERANCE, Plane

@@ -1,0 +1,1 @@
+"""The ways of timing a rule, one to a file."""
