@@ -25,12 +25,13 @@ _HOMES = {
         "RuleError",
         "StorageError",
     ],
+    "inputs.parameters": ["Map", "Parameters", "parameter"],
     "loading": ["load"],
     "pictures.report": ["Report"],
     "pictures.spaces": ["draw_discs", "draw_space"],
-    "runs.api": ["build", "resume", "run"],
+    "running": ["build", "resume", "run"],
+    "runs.forks": ["fork"],
     "runs.model": ["Model"],
-    "runs.parameters": ["Map", "Parameters", "parameter"],
     "runs.result": ["Interrupted", "Result"],
     "simulation": ["Simulation"],
     "space.base": ["Space"],
@@ -39,7 +40,7 @@ _HOMES = {
     "space.laws": ["Linear", "VonBertalanffy"],
     "space.patches": ["Patches"],
     "space.plane": ["Plane"],
-    "storage.checkpoints": ["fork", "restore", "save"],
+    "storage.checkpoints": ["restore", "save"],
     "studies.api": ["compare", "sweep"],
     "studies.experiment": ["Experiment"],
     "studies.sensitivity": ["sensitivity"],
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
         RuleError,
         StorageError,
     )
+    from littoral.inputs.parameters import Map, Parameters, parameter
     from littoral.loading import load
     from littoral.pictures.report import Report
     from littoral.pictures.spaces import draw_discs, draw_space
@@ -68,9 +70,9 @@ if TYPE_CHECKING:
     from littoral.processes.windows import CountInWindows
     from littoral.rules.bases import EncounterRule, Rule, StepRule, SystemRule
     from littoral.rules.dependencies import Count, Near
-    from littoral.runs.api import build, resume, run
+    from littoral.running import build, resume, run
+    from littoral.runs.forks import fork
     from littoral.runs.model import Model
-    from littoral.runs.parameters import Map, Parameters, parameter
     from littoral.runs.result import Interrupted, Result
     from littoral.simulation import Simulation
     from littoral.space.base import Space
@@ -79,7 +81,7 @@ if TYPE_CHECKING:
     from littoral.space.laws import Linear, VonBertalanffy
     from littoral.space.patches import Patches
     from littoral.space.plane import Plane
-    from littoral.storage.checkpoints import fork, restore, save
+    from littoral.storage.checkpoints import restore, save
     from littoral.studies.api import compare, sweep
     from littoral.studies.experiment import Experiment
     from littoral.studies.sensitivity import sensitivity

@@ -17,8 +17,8 @@ from littoral.errors import InputError, unknown
 def list_(model: o.ModelName = None) -> None:
     """Show the models, rules and experiments; or one model's parameters and rules."""
     from littoral import plugins
+    from littoral.inputs.parameters import described
     from littoral.pictures.run_report import summary
-    from littoral.runs.parameters import described
     from littoral.runs.setup import Setup
 
     if model is None:

@@ -8,11 +8,11 @@ from typing import Any
 import littoral
 from littoral.agents.agent import Agent, kind_of
 from littoral.clocks.timing import Timing
+from littoral.inputs.parameters import described
 from littoral.pictures.report import shown
 from littoral.pictures.run_report import summary
 from littoral.processes.growth import GrowUntilContact
 from littoral.rules.bases import EncounterRule, Rule, parameter_names
-from littoral.runs.parameters import described
 from littoral.runs.recording import observed
 from littoral.runs.setup import Setup
 

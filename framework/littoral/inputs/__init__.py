@@ -1,1 +1,1 @@
-"""Readers for the files that users bring: surveys, shores, maps and configuration."""
+"""What users bring: parameters, and files of surveys, shores, maps and configuration."""

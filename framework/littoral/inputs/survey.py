@@ -10,12 +10,12 @@ from typing import Any
 
 from littoral.agents.agent import Agent, kind_of
 from littoral.errors import InputError, LittoralWarning, unknown
+from littoral.inputs.formulas import uncell
 from littoral.inputs.tables import Table, is_missing, listed, read_table, split_heading, to_number
 from littoral.simulation import Simulation
 from littoral.space.base import Space
 from littoral.space.lattice import Lattice
 from littoral.space.plane import Plane
-from littoral.storage.files import uncell
 
 SIZE_NAMES = ("size", "diameter")
 REMEDIES = ("refuse", "shrink", "drop")

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from littoral.inputs.parameters import described
 from littoral.pictures.report import Report, shown
 from littoral.pictures.spaces import add_key, close_up, draw_space
 from littoral.runs.model import Model
-from littoral.runs.parameters import described
 from littoral.runs.result import Result
 from littoral.simulation import Simulation
 

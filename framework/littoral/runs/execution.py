@@ -13,6 +13,7 @@ from typing import Any
 import littoral
 from littoral.compilation import is_compiled
 from littoral.errors import InputError, StorageError
+from littoral.inputs.formulas import cell
 from littoral.inspection import state_names
 from littoral.plugins import source_hash
 from littoral.rules.bases import parameter_names
@@ -23,7 +24,7 @@ from littoral.runs.setup import Setup
 from littoral.runs.stored_setup import decode_setup, encode_setup
 from littoral.simulation import Simulation
 from littoral.storage import checkpoints
-from littoral.storage.files import atomic, cell, plain, read_json, write_json, writing
+from littoral.storage.files import atomic, plain, read_json, write_json, writing
 from littoral.storage.folders import Claim
 from littoral.storage.snapshots import snapshot
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from littoral.agents.agent import Agent
 from littoral.errors import unknown
-from littoral.runs.parameters import Parameters
+from littoral.inputs.parameters import Parameters
 from littoral.space.lattice import Lattice
 from littoral.space.plane import Plane
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from littoral.errors import StorageError
+from littoral.inputs.formulas import uncell
 from littoral.simulation import Simulation
-from littoral.storage.files import check_version, read_json, uncell
+from littoral.storage.files import check_version, read_json
 
 if TYPE_CHECKING:
     import pandas as pd

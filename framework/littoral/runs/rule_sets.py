@@ -15,8 +15,8 @@ import pydantic
 from littoral import plugins
 from littoral.agents.declared import check_names
 from littoral.errors import InputError, LittoralWarning, unknown
+from littoral.inputs.parameters import tidied
 from littoral.rules.bases import BaseRule, parameter_names
-from littoral.runs.parameters import tidied
 
 
 def split_settings(params: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -17,6 +17,7 @@ from littoral import plugins
 from littoral.errors import InputError, LittoralWarning
 from littoral.inputs.survey import Survey, read_survey
 from littoral.rules.bases import BaseRule
+from littoral.runs.forks import amended
 from littoral.runs.model import Model
 from littoral.runs.rule_sets import RuleChoices, split_settings
 from littoral.simulation import RareCollections, Simulation
@@ -129,7 +130,7 @@ class Setup:
         saved = checkpoints.parameters_in(self.start)
         if not isinstance(saved, self.model_class.Parameters):
             raise InputError(f"The checkpoint to start from is not of the model {self.name}.")
-        return checkpoints.amended(saved, self.settings)
+        return amended(saved, self.settings)
 
     def model(self) -> Model:
         """A new instance of the model."""

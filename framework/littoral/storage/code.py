@@ -24,6 +24,7 @@ MOVED = {
     "littoral.agents.growth": "littoral.processes.growth",
     "littoral.agents.rules": "littoral.rules.bases",
     "littoral.agents.windows": "littoral.processes.windows",
+    "littoral.runs.parameters": "littoral.inputs.parameters",
 }
 """Modules that stored data may name, and where their classes are now."""
 

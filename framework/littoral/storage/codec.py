@@ -19,8 +19,8 @@ from littoral.agents.agent import Agent, Storable, attributes_of, blank
 from littoral.agents.declared import assigned
 from littoral.agents.sizes import SizeSum
 from littoral.errors import StorageError
+from littoral.inputs.parameters import Parameters
 from littoral.rules.bases import BaseRule
-from littoral.runs.parameters import Parameters
 from littoral.space.fields import Field, GriddedField
 from littoral.space.habitat import Habitat
 from littoral.space.laws import Linear, VonBertalanffy

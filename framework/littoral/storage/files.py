@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from littoral.errors import StorageError
-
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+from littoral.inputs.formulas import cell
 
 
 @contextmanager
@@ -45,24 +44,6 @@ def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def cell(value: Any) -> Any:
-    """A value for a CSV file. Text that would pass for a formula gets an apostrophe."""
-    if value is None or isinstance(value, int):
-        return value
-    if isinstance(value, float):
-        return None if value != value else float(value)
-    if getattr(value, "ndim", None) == 0:
-        return cell(value.item())
-    text = str(value)
-    return f"'{text}" if text.startswith(FORMULA_STARTS) else text
-
-
-def uncell(value: Any) -> Any:
-    """Undo `cell`."""
-    guarded = isinstance(value, str) and value[:1] == "'" and value[1:].startswith(FORMULA_STARTS)
-    return value[1:] if guarded else value
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:

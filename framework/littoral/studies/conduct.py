@@ -13,7 +13,7 @@ from typing import Any, TypedDict, cast
 import littoral
 from littoral.errors import LittoralWarning
 from littoral.pictures.run_report import summary
-from littoral.runs.api import say_if_slow
+from littoral.running import say_if_slow
 from littoral.runs.execution import describe_rule
 from littoral.runs.recording import Progress
 from littoral.runs.result import Interrupted
