@@ -18,7 +18,7 @@ def imitate_extension_type(cls: Any, read_only: tuple[str, ...] = ()) -> None:
     """Give an interpreted class two habits of the extension type that Cython makes of it.
 
     Its `__cinit__` runs on allocation, so a subclass may skip `super().__init__()`. And each
-    name in `read_only` refuses assignment; its value lives in `_name`.
+    name in `read_only` refuses assignment; its value lives in `_name_`.
     """
     parent = cls.__mro__[1].__new__
 
@@ -29,4 +29,4 @@ def imitate_extension_type(cls: Any, read_only: tuple[str, ...] = ()) -> None:
 
     cls.__new__ = staticmethod(allocate)
     for name in read_only:
-        setattr(cls, name, property(attrgetter(f"_{name}")))
+        setattr(cls, name, property(attrgetter(f"_{name}_")))

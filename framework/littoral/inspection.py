@@ -42,7 +42,7 @@ def audit(sim: Any) -> None:
             clock._audit()
     if sim.space is not None:
         for agent in sim.agents():
-            if agent._solid and (other := sim.space.obstacle(agent.x, agent.y, agent.size, agent)):
+            if agent._solid_ and (other := sim.space.obstacle(agent.x, agent.y, agent.size, agent)):
                 raise RuleError(f"{agent!r} overlaps {other!r}.")
 
 

@@ -220,7 +220,7 @@ class Simulation(World):
     def refresh(self, agent: Agent | None = None) -> None:
         """Read an agent's rates again, or all rates, after a change that the engine cannot see."""
         if agent is not None:
-            self._home(agent)._restated(agent)
+            self._home(agent).restated(agent)
         else:
             for driver in self._drivers:
                 driver.invalidate()
@@ -250,7 +250,7 @@ class Simulation(World):
             raise InputError(f"{rule!r} is not a rule.{hint}")
         if rule.sim is self:
             raise InputError(f"{rule!r} is in this simulation already.")
-        rule._join(self)
+        rule._join_(self)
         driver = Driver(self, rule, self._outdated)
         self._drivers.append(driver)
         self._by_class.clear()

@@ -8,10 +8,10 @@ cdef dict KINDS
 cdef object NO_DEFAULT
 
 cdef class Agent(Body):
-    cdef Reactive _clock
-    cdef object _first, _second, _third
-    cdef dict _calls
-    cdef Py_ssize_t _place_in_roll, _hash
+    cdef Reactive _clock_
+    cdef object _first_, _second_, _third_
+    cdef dict _calls_
+    cdef Py_ssize_t _place_in_roll_, _hash_
     cdef object __weakref__
 
 cdef class Storable:

@@ -34,17 +34,17 @@ class Agent(Body):
     solid = True
 
     def __cinit__(self) -> None:
-        self._size = kind_of(type(self)).size
-        self._clock: Reactive | None = None  # the first of a chain
-        self._calls: dict[Call, None] | None = None
-        self._place_in_roll = 0
-        self._hash = 0
+        self._size_ = kind_of(type(self)).size
+        self._clock_: Reactive | None = None  # the first of a chain
+        self._calls_: dict[Call, None] | None = None
+        self._place_in_roll_ = 0
+        self._hash_ = 0
         # The first three items of state are kept here, which spares most agents a dict.
-        self._first = self._second = self._third = NO_DEFAULT
+        self._first_ = self._second_ = self._third_ = NO_DEFAULT
 
     def __init__(self, size: float | None = None, **state: Any) -> None:
         if size is not None:
-            self._size = checked_size(size)
+            self._size_ = checked_size(size)
         if state:
             check_names(state, kind_of(type(self)).state, f"attribute of {type(self).__name__}")
             for name, value in state.items():
@@ -55,43 +55,43 @@ class Agent(Body):
 
     def __hash__(self) -> int:
         # By id where it has one, so that a set of agents iterates alike in every run.
-        if self._hash == 0:
-            self._hash = self.id if self.id else id(self) >> 4
-        return self._hash
+        if self._hash_ == 0:
+            self._hash_ = self.id if self.id else id(self) >> 4
+        return self._hash_
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy has the same size and state, and is not yet in any simulation."""
-        return _rebuild, (type(self), self._diameter(), attributes_of(self))
+        return _rebuild, (type(self), self._diameter_(), attributes_of(self))
 
     @property
     def size(self) -> float:
         """Its diameter now. Assigning a size that would overlap a neighbour raises."""
-        if self._law is not None and self._timeline is not None and self._timeline._guarded:
-            self._timeline._drawing._reads_time("a growing size")
-        return self._diameter()
+        if self._law_ is not None and self._timeline_ is not None and self._timeline_._guarded:
+            self._timeline_._drawing._reads_time("a growing size")
+        return self._diameter_()
 
     @size.setter
     def size(self, value: float) -> None:
-        if self._host is None:
-            self._size = checked_size(value)
+        if self._host_ is None:
+            self._size_ = checked_size(value)
         else:
-            self._host._resize(self, value)
+            self._host_.resize(self, value)
 
     @property
     def growing(self) -> bool:
         """Whether a growth rule is enlarging it now."""
-        return self.alive and self._pace > 0
+        return self.alive and self._pace_ > 0
 
-    def _adopt(self, call: Call) -> None:
+    def _adopt_(self, call: Call) -> None:
         if not self.alive:
             raise InputError(f"{self!r} is not in the simulation, so it cannot own an event.")
-        if self._calls is None:
-            self._calls = {}
-        self._calls[call] = None
+        if self._calls_ is None:
+            self._calls_ = {}
+        self._calls_[call] = None
 
-    def _release(self, call: Call) -> None:
-        if self._calls is not None:
-            self._calls.pop(call, None)
+    def _release_(self, call: Call) -> None:
+        if self._calls_ is not None:
+            self._calls_.pop(call, None)
 
 
 class Storable:
@@ -167,25 +167,29 @@ class State(Attribute):
         if self.place > 2:
             return Attribute._fetch(self, agent)
         return (
-            agent._first if self.place == 0 else agent._second if self.place == 1 else agent._third
+            agent._first_
+            if self.place == 0
+            else agent._second_
+            if self.place == 1
+            else agent._third_
         )
 
     def _keep(self, instance: Any, value: Any) -> None:
         agent: Agent = instance
         if self.place == 0:
-            agent._first = value
+            agent._first_ = value
         elif self.place == 1:
-            agent._second = value
+            agent._second_ = value
         elif self.place == 2:
-            agent._third = value
+            agent._third_ = value
         else:
             Attribute._keep(self, agent, value)
 
 
 def state_changed(agent: Agent) -> None:
     """Tell the agent's simulation, if it has one."""
-    if agent._host is not None:
-        agent._host._restated(agent)
+    if agent._host_ is not None:
+        agent._host_.restated(agent)
 
 
 def intercept(cls: type, names: list[str], descriptor: type) -> None:

@@ -64,15 +64,15 @@ class Population(Host):
 
     def enrol(self, agent: Agent) -> None:
         """Append an agent, whose id is the highest yet."""
-        agent._place_in_roll = len(self.roll)
-        agent._host = self
+        agent._place_in_roll_ = len(self.roll)
+        agent._host_ = self
         self.roll.append(agent)
         self.count += 1
 
     def strike(self, agent: Agent) -> None:
         """Let go of an agent."""
-        self.roll[agent._place_in_roll] = None
-        agent._host = None
+        self.roll[agent._place_in_roll_] = None
+        agent._host_ = None
         self.count -= 1
         if len(self.roll) > 2 * self.count + 16:
             self._squeeze()
@@ -84,7 +84,7 @@ class Population(Host):
             warm_item(roll, place + 16)
             member = roll[place]
             if member is not None:
-                member._place_in_roll = len(self.roll)
+                member._place_in_roll_ = len(self.roll)
                 self.roll.append(member)
 
     def members(self) -> list[Any]:

@@ -60,7 +60,7 @@ class SizeSum:
     def tally(self, agent: Agent, sign: int) -> None:
         """Take an agent out of the total (−1) before it changes, or put it in (+1) after."""
         self._keep_up()
-        if agent._pace != 0 and self._shorten_span(agent):
+        if agent._pace_ != 0 and self._shorten_span(agent):
             self._rebuild()  # an agent's pace is set while it is enrolled, so this counts it
         else:
             self._accumulate(agent, sign)
@@ -70,7 +70,7 @@ class SizeSum:
             self._rebuild()
 
     def _shorten_span(self, agent: Agent) -> bool:
-        decay = 0.0 if agent._law is None else agent._law._decay(agent._pace)
+        decay = 0.0 if agent._law_ is None else agent._law_.decay(agent._pace_)
         if decay == 0 or decay * self._span <= 0.25:
             return False
         self._span = ldexp(0.5, frexp(0.25 / decay)[1])
@@ -78,16 +78,16 @@ class SizeSum:
 
     def _accumulate(self, agent: Agent, sign: int) -> None:
         self._count += sign
-        law = agent._law
+        law = agent._law_
         if law is not None:
             self._growers += sign
-        if law is None or agent._pace == 0:
-            self._terms[0] += sign * agent._size
+        if law is None or agent._pace_ == 0:
+            self._terms[0] += sign * agent._size_
             return
-        size = law._size_after(agent._size, agent._pace, self._epoch - agent._since)
+        size = law.size_after(agent._size_, agent._pace_, self._epoch - agent._since_)
         self._terms[0] += sign * size
-        speed = sign * law._speed(size, agent._pace)
-        decay = law._decay(agent._pace)
+        speed = sign * law.speed(size, agent._pace_)
+        decay = law.decay(agent._pace_)
         if decay != self._decay:
             self._decay = decay
             for k in range(2, TERMS):

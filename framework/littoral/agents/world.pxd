@@ -17,7 +17,7 @@ cdef class Residents(Population):
     cdef World _world
 
     @cython.locals(watcher=Watcher, agent=Agent)
-    cdef int _restated(self, Body body) except -1
+    cdef int restated(self, Body body) except -1
     @cython.final
     @cython.locals(total=SizeSum)
     cdef inline int tally(self, Agent agent, int sign) except -1

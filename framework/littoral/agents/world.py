@@ -33,13 +33,13 @@ class Residents(Population):
         Population.__init__(self, cls)
         self._world = world
 
-    def _restated(self, body: Any) -> None:
+    def restated(self, body: Any) -> None:
         agent: Agent = body
         self._mark_clocks(agent)
         for watcher in self.on_changed:
             watcher.restated(agent)
 
-    def _resize(self, body: Any, size: float) -> None:
+    def resize(self, body: Any, size: float) -> None:
         self._world.resize(body, size)
 
     def tally(self, agent: Agent, sign: int) -> None:
@@ -49,7 +49,7 @@ class Residents(Population):
 
     def _mark_clocks(self, agent: Agent) -> None:
         if self.reactive:
-            clock = agent._clock
+            clock = agent._clock_
             while clock is not None:
                 if clock._follows_agent:
                     clock._mark()
@@ -80,7 +80,7 @@ class World(Timeline):
         self._watchers: list[Any] = []
         self._size_sums: dict[type, SizeSum] = {}
         if space is not None:
-            space._join(self, rng)
+            space._join_(self, rng)
 
     def add(self, agent: A, x: float = NAN, y: float = NAN, overhang: bool = False) -> A:
         """Put a new agent at (x, y), and return it. If it does not fit, raise and change nothing.
@@ -91,17 +91,17 @@ class World(Timeline):
         if agent is None or agent.id != 0:
             raise InputError(f"{agent!r} is not a new agent. None can be added twice.")
         population = self._population(type(agent))
-        agent._solid = population.solid
+        agent._solid_ = population.solid
         if self.space is not None:
             if x != x:
                 raise PlacementError(f"{agent!r} needs a position: sim.add(agent, x, y).")
-            x, y = self.space._site(agent, x, y, overhang)
+            x, y = self.space._site_(agent, x, y, overhang)
         elif x == x or y == y:
             raise PlacementError("This simulation has no space, so add takes no position.")
         self._last_id += 1
-        agent._identify(self._last_id, self._now, True)
-        agent._place(x, y)
-        agent._reach = agent._size / 2 if agent._solid else 0.0
+        agent._identify_(self._last_id, self._now, True)
+        agent._place_(x, y)
+        agent._reach_ = agent._size_ / 2 if agent._solid_ else 0.0
         population.tally(agent, 1)
         self._admit(agent, population)
         for watcher in population.on_added:
@@ -112,24 +112,24 @@ class World(Timeline):
     def remove(self, agent: Agent) -> None:
         """Take an agent out for good, and cancel every event that it owns."""
         population = self._home(agent)
-        warm(agent._clock)
-        warm_slot(population.roll, agent._place_in_roll)
+        warm(agent._clock_)
+        warm_slot(population.roll, agent._place_in_roll_)
         population.tally(agent, -1)
         if self.space is not None:
             self.space.delete(agent)
         population.strike(agent)
-        agent._size = agent._diameter()
-        agent._since = self._now
-        agent._identify(agent.id, agent.born, False)
-        while agent._clock is not None:
-            clock = agent._clock
-            agent._clock = clock._sibling
-            warm(agent._clock)
+        agent._size_ = agent._diameter_()
+        agent._since_ = self._now
+        agent._identify_(agent.id, agent.born, False)
+        while agent._clock_ is not None:
+            clock = agent._clock_
+            agent._clock_ = clock._sibling
+            warm(agent._clock_)
             clock._retire()
-        if agent._calls is not None:
-            for call in list(agent._calls):
+        if agent._calls_ is not None:
+            for call in list(agent._calls_):
                 call.cancel()
-        agent._timeline = None
+        agent._timeline_ = None
         for watcher in population.on_removed:
             watcher.removed(agent)
 
@@ -138,10 +138,10 @@ class World(Timeline):
         population = self._home(agent)
         if self.space is None:
             raise PlacementError("This simulation has no space to move in.")
-        x, y = self.space._site(agent, x, y, False)
+        x, y = self.space._site_(agent, x, y, False)
         if population.on_moved:
             population._lifting(agent, population.on_moved)
-        self.space._relocate(agent, x, y)
+        self.space._relocate_(agent, x, y)
         if population.on_moved or population.reactive:
             population._placed(agent, population.on_moved)
 
@@ -149,18 +149,18 @@ class World(Timeline):
         """The same as `agent.size = size`, and faster in a compiled rule."""
         population = self._home(agent)
         checked_size(size)
-        if self.space is not None and agent._solid:
-            other = self.space._crowder(agent, size)
+        if self.space is not None and agent._solid_:
+            other = self.space._crowder_(agent, size)
             if other is not None:
                 raise PlacementError(f"At size {size:g}, {agent!r} would overlap {other!r}.")
         population._lifting(agent, population.on_changed)
         population.tally(agent, -1)
-        agent._size = size
-        agent._since = self._now
-        agent._pace = 0.0  # a growth rule restarts it
+        agent._size_ = size
+        agent._since_ = self._now
+        agent._pace_ = 0.0  # a growth rule restarts it
         population.tally(agent, 1)
-        if self.space is not None and agent._solid:
-            self.space._stretch(agent, size / 2)
+        if self.space is not None and agent._solid_:
+            self.space._stretch_(agent, size / 2)
         population._placed(agent, population.on_changed)
 
     def refresh(self, agent: Agent | None = None) -> None:
@@ -175,9 +175,9 @@ class World(Timeline):
         """The same as `agent.size`, and faster in a compiled rule."""
         if agent is None:
             raise InputError("None has no size.")
-        if self._guarded and agent._law is not None:
+        if self._guarded and agent._law_ is not None:
             self._drawing._reads_time("a growing size")
-        return agent._diameter()
+        return agent._diameter_()
 
     def count(self, kind: type | None = None) -> int:
         """How many living agents are of this class or a subclass."""
@@ -218,16 +218,16 @@ class World(Timeline):
         return self._size_sums[kind]
 
     def _admit(self, agent: Agent, population: Population) -> None:
-        agent._timeline = self
+        agent._timeline_ = self
         population.enrol(agent)
         if self.space is not None:
             self.space.insert(agent)
 
     def _revive(self, agent: Agent, saved: list[Any], alive: bool) -> None:
-        """Give an agent what `Body._export` recorded, and admit it with no watcher hearing."""
-        agent._identify(saved[0], saved[1], alive)
-        agent._place(saved[2], saved[3])
-        agent._size, agent._since, agent._pace, agent._reach = saved[4:]
+        """Give an agent what `Body._export_` recorded, and admit it with no watcher hearing."""
+        agent._identify_(saved[0], saved[1], alive)
+        agent._place_(saved[2], saved[3])
+        agent._size_, agent._since_, agent._pace_, agent._reach_ = saved[4:]
         if alive:
             if self.space is not None and not (
                 0 <= agent.x - self.space.left <= self.space.width
@@ -236,13 +236,13 @@ class World(Timeline):
             ):
                 raise PlacementError(f"The stored {agent!r} is outside the space.")
             population = self._population(type(agent))
-            agent._solid = population.solid
+            agent._solid_ = population.solid
             self._admit(agent, population)
 
     def _home(self, agent: Agent) -> Residents:
-        if agent is None or agent._timeline is not self:
+        if agent is None or agent._timeline_ is not self:
             raise stranger(agent)
-        return agent._host  # type: ignore[return-value]
+        return agent._host_  # type: ignore[return-value]
 
     def _population(self, cls: type) -> Residents:
         population = self._populations.get(cls)
@@ -250,7 +250,7 @@ class World(Timeline):
             population = self._populations[cls] = Residents(self, cls)
             self._subscribe(population)
             if self.space is not None and not population.solid:
-                self.space._expect_loose(cls)
+                self.space._expect_loose_(cls)
             for kind, family in self._families.items():
                 if issubclass(cls, kind):
                     family.append(population)

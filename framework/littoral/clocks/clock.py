@@ -93,8 +93,8 @@ class Driver(Watcher):
         """Give an agent its clock for this rule, if the rule has clocks."""
         if self.clocked:
             clock = self._new_clock(agent)
-            clock._sibling = agent._clock
-            agent._clock = clock
+            clock._sibling = agent._clock_
+            agent._clock_ = clock
 
     def _new_clock(self, agent: Agent | None) -> Clock:
         if self.spare is not None:
@@ -110,7 +110,7 @@ class Driver(Watcher):
         """The agent's clock for this rule, or the rule's one clock."""
         if self.each is None or agent is None:
             return self.clock
-        clock: Any = agent._clock
+        clock: Any = agent._clock_
         while clock is not None and clock._driver is not self:
             clock = clock._sibling
         return clock  # type: ignore[no-any-return]
@@ -181,7 +181,7 @@ class NearWatcher(Watcher):
     def restated(self, agent: Agent) -> None:
         space = self._driver.world.space
         assert space is not None
-        for other in space._within(agent.x, agent.y, self._radius, self._driver.kind, agent):
+        for other in space._within_(agent.x, agent.y, self._radius, self._driver.kind, agent):
             clock = self._driver.clock_of(other)
             if clock is not None:
                 clock._mark()
@@ -331,10 +331,10 @@ class Clock(Reactive):
 
     def _reads_parameter(self, rule: Any) -> None:
         owner: BaseRule = rule
-        for reader in owner._readers:
+        for reader in owner._readers_:
             if reader is self._driver:
                 return
-        owner._readers.append(self._driver)
+        owner._readers_.append(self._driver)
 
     def _catch_up(self) -> None:
         timeline = self._timeline

@@ -55,7 +55,7 @@ class Timing:
             if not self._depth("step"):
                 raise RuleError(f"{rule!r} must define step().")
             return "step"
-        if getattr(rule, "_clockless", False):
+        if getattr(rule, "_clockless_", False):
             return None
         rate, delay, fire = self._depth("rate"), self._depth("delay"), self._depth("fire")
         if isinstance(rule, EncounterRule):

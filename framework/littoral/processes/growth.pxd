@@ -13,13 +13,13 @@ cdef double INFINITY
 
 cdef class GrowUntilContact(Rule):
     cdef public object agents, law
-    cdef readonly Law _law
-    cdef readonly Plane _plane
-    cdef readonly bint _clockless
+    cdef readonly Law _law_
+    cdef readonly Plane _plane_
+    cdef readonly bint _clockless_
 
     cpdef added(self, Agent agent)
-    cdef int _restart(self, Agent agent) except -1
-    cdef double _free_pace(self, Agent agent) except -1
+    cdef int _restart_(self, Agent agent) except -1
+    cdef double _free_pace_(self, Agent agent) except -1
     cpdef fire(self, Agent agent)
     @cython.locals(other=Agent)
     cpdef double delay(self, Agent agent) except? -1

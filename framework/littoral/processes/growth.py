@@ -38,60 +38,60 @@ class GrowUntilContact(Rule):
         given = {"agents": agents, "law": law}
         Rule.__init__(self, **{k: v for k, v in given.items() if v is not None}, **more)
 
-    def _join(self, sim: Any) -> None:
-        Rule._join(self, sim)  # first, since a subclass may choose its law in `prepare`
-        self._caches.update(("_law", "_plane", "_clockless"))
+    def _join_(self, sim: Any) -> None:
+        Rule._join_(self, sim)  # first, since a subclass may choose its law in `prepare`
+        self._caches_.update(("_law_", "_plane_", "_clockless_"))
         law = getattr(self, "law", None)  # by name, so that a subclass can set it in its body
         if not isinstance(law, Law):
             raise RuleError(f"{self!r} needs a law, such as law=lt.VonBertalanffy(200, 0.0004).")
-        self._law = law
+        self._law_ = law
         space = self.sim.space
-        self._plane = space if isinstance(space, Plane) and not space.overlap else None
-        self._clockless = self._plane is None
+        self._plane_ = space if isinstance(space, Plane) and not space.overlap else None
+        self._clockless_ = self._plane_ is None
         self.sim._watch(ContactWatcher(self))
 
     def added(self, agent: Agent) -> None:
-        if agent._law is not None and agent._law is not self._law:
+        if agent._law_ is not None and agent._law_ is not self._law_:
             raise RuleError(f"{agent!r} is under two growth rules.")
-        set_pace(self.sim, agent, self._law, self._free_pace(agent) if self._clockless else 0.0)
+        set_pace(self.sim, agent, self._law_, self._free_pace_(agent) if self._clockless_ else 0.0)
 
-    def _restart(self, agent: Agent) -> None:
+    def _restart_(self, agent: Agent) -> None:
         """Take up an agent that has been moved or resized."""
-        if self._plane is None:
-            set_pace(self.sim, agent, self._law, self._free_pace(agent))
+        if self._plane_ is None:
+            set_pace(self.sim, agent, self._law_, self._free_pace_(agent))
         else:
             review(agent)
 
-    def _free_pace(self, agent: Agent) -> float:
-        law = self._law
-        return law._pace_at(agent.x, agent.y) if agent._diameter() < law.max_size else 0.0
+    def _free_pace_(self, agent: Agent) -> float:
+        law = self._law_
+        return law.pace_at(agent.x, agent.y) if agent._diameter_() < law.max_size else 0.0
 
     def fire(self, agent: Agent) -> None:
         """Nothing: `delay`, which is drawn next, reviews the disc."""
 
     def delay(self, agent: Agent) -> float:
         """Stop or start the disc as its neighbours require; return the wait until it matters."""
-        law = self._law
-        size = agent._diameter()
-        pace = self._free_pace(agent)
-        plane = self._plane
-        if plane is None or not agent._solid:
+        law = self._law_
+        size = agent._diameter_()
+        pace = self._free_pace_(agent)
+        plane = self._plane_
+        if plane is None or not agent._solid_:
             set_pace(self.sim, agent, law, pace)
             return INFINITY
         limit = min(size + 0.5 * sqrt(plane.area / self.sim.count(None)), law.max_size)
-        others = plane._reaching(agent.x, agent.y, max(size, limit) / 2, agent)
+        others = plane._reaching_(agent.x, agent.y, max(size, limit) / 2, agent)
         for other in others:
             if touching(plane, agent, other):
                 pace = 0.0
         set_pace(self.sim, agent, law, pace)
         if pace == 0:
-            plane._stretch(agent, size / 2)
+            plane._stretch_(agent, size / 2)
             for other in others:
-                if other._pace > 0:
+                if other._pace_ > 0:
                     review(other)
             return INFINITY
-        plane._stretch(agent, limit / 2)
-        wait = law._time_to(size, pace, limit)
+        plane._stretch_(agent, limit / 2)
+        wait = law.time_to(size, pace, limit)
         for other in others:
             apart = plane.distance(agent.x, agent.y, other.x, other.y)
             wait = min(wait, time_to_meet(agent, other, 2 * apart))
@@ -104,10 +104,10 @@ class ContactWatcher(Watcher):
 
     def __init__(self, rule: GrowUntilContact) -> None:
         Watcher.__init__(
-            self, {"moved", "changed"} | ({"added", "removed"} if rule._plane else set())
+            self, {"moved", "changed"} | ({"added", "removed"} if rule._plane_ else set())
         )
         self._rule = rule
-        self._plane = rule._plane
+        self._plane = rule._plane_
         self._kind: Any = getattr(rule, "agents", None)
 
     def follows(self, cls: Any) -> bool:
@@ -115,29 +115,29 @@ class ContactWatcher(Watcher):
 
     def added(self, agent: Agent) -> None:
         if self._plane is not None and not isinstance(agent, self._kind):
-            for other in self._plane._reaching(agent.x, agent.y, agent._reach, agent):
-                if other._pace > 0:
+            for other in self._plane._reaching_(agent.x, agent.y, agent._reach_, agent):
+                if other._pace_ > 0:
                     review(other)
 
     def removed(self, agent: Agent) -> None:
         self.lifting(agent)
 
     def lifting(self, agent: Agent) -> None:
-        if self._plane is not None and agent._solid and agent._pace == 0:  # else it touches none
-            for other in self._plane._reaching(agent.x, agent.y, agent._diameter() / 2, agent):
-                if other._pace == 0 and other._law is not None:
+        if self._plane is not None and agent._solid_ and agent._pace_ == 0:  # else it touches none
+            for other in self._plane._reaching_(agent.x, agent.y, agent._diameter_() / 2, agent):
+                if other._pace_ == 0 and other._law_ is not None:
                     review(other)
 
     def placed(self, agent: Agent) -> None:
         if isinstance(agent, self._kind):
-            self._rule._restart(agent)
+            self._rule._restart_(agent)
         else:
             self.added(agent)
 
 
 def review(agent: Agent) -> None:
     """Have the agent's growth clock drawn again."""
-    clock: Any = agent._clock
+    clock: Any = agent._clock_
     while clock is not None:
         if isinstance(clock._driver.rule, GrowUntilContact):
             clock._respin()
@@ -146,48 +146,48 @@ def review(agent: Agent) -> None:
 
 def attach(agent: Agent, law: Law | None) -> None:
     """Say which law a restored agent's size follows."""
-    agent._law = law
+    agent._law_ = law
 
 
 def set_pace(world: World, agent: Agent, law: Law | None, pace: float) -> None:
     """Let the agent grow from its present size at a new pace."""
-    if pace == agent._pace and law is agent._law:
+    if pace == agent._pace_ and law is agent._law_:
         return
     population = world._home(agent)
-    newborn = agent._law is None and agent.born == world._now
+    newborn = agent._law_ is None and agent.born == world._now
     population.tally(agent, -1)
-    agent._size = agent._diameter()
-    agent._since = world._now
-    agent._law = law
-    agent._pace = pace
+    agent._size_ = agent._diameter_()
+    agent._since_ = world._now
+    agent._law_ = law
+    agent._pace_ = pace
     population.tally(agent, 1)
     if not newborn:
-        population._restated(agent)
+        population.restated(agent)
 
 
 def touching(plane: Plane, first: Agent, second: Agent) -> bool:
     """Whether no gap is left between two discs."""
     apart = plane.distance(first.x, first.y, second.x, second.y)
-    return apart - (first._diameter() + second._diameter()) / 2 <= TOLERANCE * apart
+    return apart - (first._diameter_() + second._diameter_()) / 2 <= TOLERANCE * apart
 
 
 def time_to_meet(agent: Agent, other: Agent, total: float) -> float:
     """How long until the diameters of a growing disc and another add up to `total`."""
-    law, rival = agent._law, other._law
+    law, rival = agent._law_, other._law_
     assert law is not None
-    a, b = agent._diameter(), other._diameter()
-    if rival is None or other._pace == 0:
-        return law._time_to(a, agent._pace, total - b)
-    if rival is law and other._pace == agent._pace:  # their mean size follows the law too
-        return law._time_to((a + b) / 2, agent._pace, total / 2)
+    a, b = agent._diameter_(), other._diameter_()
+    if rival is None or other._pace_ == 0:
+        return law.time_to(a, agent._pace_, total - b)
+    if rival is law and other._pace_ == agent._pace_:  # their mean size follows the law too
+        return law.time_to((a + b) / 2, agent._pace_, total / 2)
     if law.max_size + rival.max_size <= total:
         return INFINITY
     # The sum rises and is concave, so Newton's steps approach the contact and never pass it.
     wait = 0.0
     for _ in range(200):
-        u = law._size_after(a, agent._pace, wait)
-        v = rival._size_after(b, other._pace, wait)
-        speed = law._speed(u, agent._pace) + rival._speed(v, other._pace)
+        u = law.size_after(a, agent._pace_, wait)
+        v = rival.size_after(b, other._pace_, wait)
+        speed = law.speed(u, agent._pace_) + rival.speed(v, other._pace_)
         if total - u - v <= 1e-15 * total or speed <= 0:
             break
         wait += (total - u - v) / speed

@@ -6,8 +6,8 @@ from littoral.time.events cimport Timeline
 
 cdef class BaseRule:
     cdef readonly World sim
-    cdef readonly list _readers
-    cdef readonly set _caches
+    cdef readonly list _readers_
+    cdef readonly set _caches_
     cdef object __weakref__
 
     cpdef added(self, Agent agent)

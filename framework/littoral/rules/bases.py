@@ -29,8 +29,8 @@ class BaseRule:
 
     def __cinit__(self) -> None:
         self.sim: Simulation = None  # type: ignore[assignment]
-        self._readers: list[Any] = []  # the drivers whose rates have read a parameter of this rule
-        self._caches: set[str] = set()
+        self._readers_: list[Any] = []  # the drivers whose rates have read a parameter of this rule
+        self._caches_: set[str] = set()
 
     def __init__(self, **parameters: Any) -> None:
         names = [*parameter_names(type(self)), *SETTINGS]
@@ -72,16 +72,16 @@ class BaseRule:
     def changed(self, agent: Any) -> None:
         """Hear that its state or size has been assigned, or that it has been refreshed."""
 
-    def _join(self, sim: Any) -> None:
+    def _join_(self, sim: Any) -> None:
         intercept(type(self), parameter_names(type(self)), Parameter)
         self.sim = sim
-        self._readers = []
+        self._readers_ = []
         before = set(getattr(self, "__dict__", ()))
         for cls in reversed(type(self).__mro__):
             if "prepare" in vars(cls):
                 vars(cls)["prepare"](self)
         fresh = set(getattr(self, "__dict__", ())) - before
-        self._caches |= {name for name in fresh if name.startswith("_")}
+        self._caches_ |= {name for name in fresh if name.startswith("_")}
 
 
 class Rule(BaseRule):
@@ -170,7 +170,7 @@ class Parameter(Attribute):
     def __set__(self, instance: Any, value: Any) -> None:
         self._store(instance, value)
         if self.read_by_a_rate:
-            for driver in instance._readers:
+            for driver in instance._readers_:
                 driver.invalidate()
 
     def _note_reader(self, rule: BaseRule) -> None:
@@ -187,7 +187,7 @@ def parameter_names(cls: type) -> list[str]:
 
 def rule_attributes(rule: Any) -> dict[str, Any]:
     """A rule's parameters and settings, and anything else that has been assigned to it."""
-    return assigned(rule, {"sim", "_readers", "_caches", *rule._caches})
+    return assigned(rule, {"sim", "_readers_", "_caches_", *rule._caches_})
 
 
 def _rebuild(cls: Any, attributes: dict[str, Any]) -> BaseRule:

@@ -13,11 +13,11 @@ cdef class Space:
     cdef readonly double width, height, left, bottom, area
     cdef readonly bint torus
     cdef readonly object habitat
-    cdef Timeline _timeline
-    cdef RandomStream _rng
-    cdef list _loose_classes
-    cdef object _asked_for
-    cdef bint _may_be_loose
+    cdef Timeline _timeline_
+    cdef RandomStream _rng_
+    cdef list _loose_classes_
+    cdef object _asked_for_
+    cdef bint _may_be_loose_
     cdef object __weakref__
 
     cpdef Point random_point(self) except *
@@ -37,18 +37,18 @@ cdef class Space:
     cpdef bint clears_edges(self, double x, double y, double size) except -1
     cpdef Point snap(self, double x, double y, bint solid) except *
 
-    cdef RandomStream _stream(self)
-    cpdef void _watch(self, double x, double y, double radius, kind) except *
-    cdef Point _site(self, Body body, double x, double y, bint overhang) except *
-    cdef int _relocate(self, Body body, double x, double y) except -1
-    cdef Body _crowder(self, Body body, double size)
-    cdef int _stretch(self, Body body, double reach) except -1
-    cdef list _candidates(self, double left, double bottom, double right, double top, bint loose, bint discs)
+    cdef RandomStream _stream_(self)
+    cpdef void _watch_(self, double x, double y, double radius, kind) except *
+    cdef Point _site_(self, Body body, double x, double y, bint overhang) except *
+    cdef int _relocate_(self, Body body, double x, double y) except -1
+    cdef Body _crowder_(self, Body body, double size)
+    cdef int _stretch_(self, Body body, double reach) except -1
+    cdef list _candidates_(self, double left, double bottom, double right, double top, bint loose, bint discs)
     @cython.locals(image=int)
-    cdef list _around(self, double x, double y, double radius, bint loose, bint discs)
-    cdef int _consider(self, kind) except -1
+    cdef list _around_(self, double x, double y, double radius, bint loose, bint discs)
+    cdef int _consider_(self, kind) except -1
     @cython.locals(body=Body)
-    cpdef list _within(self, double x, double y, double radius, kind, Body skip)
+    cpdef list _within_(self, double x, double y, double radius, kind, Body skip)
 
 @cython.locals(body=Body, other=Body, previous=cython.longlong, place=Py_ssize_t, kept=Py_ssize_t, k=Py_ssize_t)
 cpdef list in_id_order(list bodies)

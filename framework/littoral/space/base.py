@@ -42,17 +42,17 @@ class Space:
         self.left = 0.0 if habitat is None else habitat.left
         self.bottom = 0.0 if habitat is None else habitat.bottom
         self.area = self.width * self.height if habitat is None else habitat.area
-        self._timeline: Timeline | None = None
-        self._rng: RandomStream | None = None
-        self._loose_classes: list[type] = []
-        self._consider(None)
+        self._timeline_: Timeline | None = None
+        self._rng_: RandomStream | None = None
+        self._loose_classes_: list[type] = []
+        self._consider_(None)
 
     # What rules ask.
 
     @property
     def rng(self) -> RandomStream:
         """The random stream of the simulation that uses this space."""
-        return self._stream()
+        return self._stream_()
 
     def random_point(self) -> tuple[float, float]:
         """A uniformly random position."""
@@ -60,7 +60,7 @@ class Space:
 
     def random_spot(self, margin: float = 0.0) -> tuple[float, float]:
         """A uniformly random point at least `margin` from every edge, never snapped to a site."""
-        rng = self._stream()
+        rng = self._stream_()
         inset = 0.0 if self.torus else margin
         if 2 * inset <= min(self.width, self.height):
             for _ in range(1_000_000):
@@ -92,7 +92,7 @@ class Space:
         """Whether a solid agent of this diameter could be added here."""
         if not size >= 0:
             raise InputError(f"A size must be 0 or more, not {size}.")
-        self._watch(x, y, size / 2, None)
+        self._watch_(x, y, size / 2, None)
         if not self.contains(x, y):
             return False
         x, y = self.snap(x, y, True)
@@ -100,15 +100,15 @@ class Space:
 
     def near(self, x: float, y: float, radius: float, kind: type | None = None) -> list[Any]:
         """The agents with centres within `radius` of the point, inclusive, by id."""
-        self._watch(x, y, radius, kind)
-        return self._within(x, y, radius, kind, None)
+        self._watch_(x, y, radius, kind)
+        return self._within_(x, y, radius, kind, None)
 
     def neighbours(self, agent: Body, radius: float, kind: type | None = None) -> list[Any]:
         """The agents near this one, without itself."""
         if agent is None:
             raise InputError("None has no neighbours.")
-        self._watch(agent.x, agent.y, radius, kind)
-        return self._within(agent.x, agent.y, radius, kind, agent)
+        self._watch_(agent.x, agent.y, radius, kind)
+        return self._within_(agent.x, agent.y, radius, kind, agent)
 
     def distance(self, x0: float, y0: float, x1: float, y1: float) -> float:
         """The distance between two points; on a torus, by the shortest way."""
@@ -163,30 +163,30 @@ class Space:
 
     # What the engine calls.
 
-    def _join(self, timeline: Timeline, rng: RandomStream) -> None:
+    def _join_(self, timeline: Timeline, rng: RandomStream) -> None:
         if not getattr(self, "width", 0):
             raise InputError(f"{type(self).__name__}.__init__ must call super().__init__.")
-        if self._timeline is not None:
+        if self._timeline_ is not None:
             raise InputError("This space belongs to another simulation; make a new one.")
-        self._timeline = timeline
-        self._rng = rng
+        self._timeline_ = timeline
+        self._rng_ = rng
 
-    def _stream(self) -> RandomStream:
-        if self._rng is None:
+    def _stream_(self) -> RandomStream:
+        if self._rng_ is None:
             raise InputError("A space can draw random points only once it is in a Simulation.")
-        return self._rng
+        return self._rng_
 
-    def _watch(self, x: float, y: float, radius: float, kind: type | None) -> None:
-        if self._timeline is not None and self._timeline._guarded:
-            self._timeline._drawing._reads("neighbours", (x, y, radius, kind))
+    def _watch_(self, x: float, y: float, radius: float, kind: type | None) -> None:
+        if self._timeline_ is not None and self._timeline_._guarded:
+            self._timeline_._drawing._reads("neighbours", (x, y, radius, kind))
 
-    def _site(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
+    def _site_(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
         """Where the body would stand if sent to the point. Raises if it may not."""
         if not self.contains(x, y):
             raise PlacementError(f"Cannot place {body!r} at ({x}, {y}): it is outside the space.")
-        x, y = self.snap(x, y, body._solid)
-        if body._solid:
-            size = body._diameter()
+        x, y = self.snap(x, y, body._solid_)
+        if body._solid_:
+            size = body._diameter_()
             if not self.clears_edges(x, y, 0.0 if overhang else size):
                 raise PlacementError(
                     f"Cannot place {body!r} of size {size:g} at ({x}, {y}): "
@@ -200,21 +200,21 @@ class Space:
                 )
         return x, y
 
-    def _relocate(self, body: Body, x: float, y: float) -> None:
-        """Move a body to a site that `_site` returned."""
+    def _relocate_(self, body: Body, x: float, y: float) -> None:
+        """Move a body to a site that `_site_` returned."""
         self.delete(body)
-        body._place(x, y)
+        body._place_(x, y)
         self.insert(body)
 
-    def _crowder(self, body: Body, size: float) -> Body | None:
+    def _crowder_(self, body: Body, size: float) -> Body | None:
         """An agent that leaves a body no room to take this size where it stands."""
         return self.obstacle(body.x, body.y, size, body)
 
-    def _stretch(self, body: Body, reach: float) -> None:
+    def _stretch_(self, body: Body, reach: float) -> None:
         """Hear that a body's reach changes."""
-        body._reach = reach
+        body._reach_ = reach
 
-    def _candidates(
+    def _candidates_(
         self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
     ) -> list[Any]:
         """`candidates`, which may leave out the agents that are not solid unless `loose` is set.
@@ -223,30 +223,30 @@ class Space:
         """
         return self.candidates(left, bottom, right, top)
 
-    def _around(self, x: float, y: float, radius: float, loose: bool, discs: bool) -> list[Any]:
+    def _around_(self, x: float, y: float, radius: float, loose: bool, discs: bool) -> list[Any]:
         """Candidates for a disc: in any order, and on a torus perhaps more than once."""
         if self.torus:
             x, y = Space.snap(self, x, y, False)
         # The margin keeps rounding from dropping an agent that lies exactly on the circle.
         r = radius + 1e-12 * (radius + abs(x) + abs(y) + self.width + self.height)
-        found = self._candidates(x - r, y - r, x + r, y + r, loose, discs)
+        found = self._candidates_(x - r, y - r, x + r, y + r, loose, discs)
         if self.torus:
             for image in range(9):
                 u = x + (image % 3 - 1) * self.width
                 v = y + (image // 3 - 1) * self.height
                 if image != 4:
-                    found.extend(self._candidates(u - r, v - r, u + r, v + r, loose, discs))
+                    found.extend(self._candidates_(u - r, v - r, u + r, v + r, loose, discs))
         return found
 
-    def _within(
+    def _within_(
         self, x: float, y: float, radius: float, kind: type | None, skip: Body | None
     ) -> list[Any]:
         if not (radius >= 0 and abs(x) < INFINITY and abs(y) < INFINITY):
             raise InputError(f"Cannot look within {radius} of ({x}, {y}).")
-        if kind is not self._asked_for:
-            self._consider(kind)
+        if kind is not self._asked_for_:
+            self._consider_(kind)
         found = []
-        for body in self._around(x, y, radius, self._may_be_loose, False):
+        for body in self._around_(x, y, radius, self._may_be_loose_, False):
             if (
                 body is not skip
                 and (kind is None or type(body) is kind or isinstance(body, kind))
@@ -255,17 +255,17 @@ class Space:
                 found.append(body)
         return in_id_order(found) if len(found) > 1 else found
 
-    def _consider(self, kind: type | None) -> None:
+    def _consider_(self, kind: type | None) -> None:
         """Work out whether a search for this class must look among agents that are not solid."""
-        self._may_be_loose = kind is None or True in [
-            issubclass(cls, kind) for cls in self._loose_classes
+        self._may_be_loose_ = kind is None or True in [
+            issubclass(cls, kind) for cls in self._loose_classes_
         ]
-        self._asked_for = kind
+        self._asked_for_ = kind
 
-    def _expect_loose(self, cls: type) -> None:
+    def _expect_loose_(self, cls: type) -> None:
         """Hear of a class of agent that is not solid."""
-        self._loose_classes.append(cls)
-        self._consider(None)
+        self._loose_classes_.append(cls)
+        self._consider_(None)
 
 
 def in_id_order(bodies: list[Any]) -> list[Any]:

@@ -65,14 +65,14 @@ class CellIndex(Index):
         if self._count == self._capacity:
             self._rebuild(2 * self._capacity)
         self._count += 1
-        body._handle = self._spare
-        self._spare = self._chain[4 * body._handle + 3]
-        self._bodies[body._handle] = body
+        body._handle_ = self._spare
+        self._spare = self._chain[4 * body._handle_ + 3]
+        self._bodies[body._handle_] = body
         if self._binned:
             self._link(body)
 
     def delete(self, body: Body) -> None:
-        handle = body._handle
+        handle = body._handle_
         if self._binned:
             self._unlink(handle)
         self._bodies[handle] = None
@@ -84,7 +84,7 @@ class CellIndex(Index):
 
     def update(self, body: Body) -> None:
         if self._binned:
-            self._unlink(body._handle)
+            self._unlink(body._handle_)
             self._link(body)
 
     def collect(
@@ -129,17 +129,17 @@ class CellIndex(Index):
         return int(min(max(0.0, y * self._scales[level]), self._rows[level] - 1))
 
     def _link(self, body: Body) -> None:
-        handle = body._handle
+        handle = body._handle_
         level = 0
-        while level < self._levels - 1 and 2 * body._reach * self._scales[level] > 1:
+        while level < self._levels - 1 and 2 * body._reach_ * self._scales[level] > 1:
             level += 1
         self._counts[level] += 1
-        self._pads[level] = max(self._pads[level], body._reach)
+        self._pads[level] = max(self._pads[level], body._reach_)
         bin = self._starts[level] + self._row(body.y - self._bottom, level) * self._columns[level]
         bin += self._column(body.x - self._left, level)
         self._discs[4 * handle] = body.x - self._left
         self._discs[4 * handle + 1] = body.y - self._bottom
-        self._discs[4 * handle + 2] = min(body._reach + 1e-6 * (body._reach + self._span), 1e38)
+        self._discs[4 * handle + 2] = min(body._reach_ + 1e-6 * (body._reach_ + self._span), 1e38)
         head = self._heads[bin]
         self._chain[4 * handle + 3] = head
         self._links[3 * handle] = -1

@@ -44,25 +44,25 @@ class Lattice(Space):
             raise InputError(f"{columns} by {rows} is past the limit of {MAX_CELLS:,} cells.")
         Space.__init__(self, columns * cell, rows * cell, torus, habitat)
         self.columns, self.rows, self.cell = int(columns), int(rows), float(cell)
-        self._per_cell = 1 / self.cell
+        self._per_cell_ = 1 / self.cell
         cells = self.columns * self.rows
         # Occupancy is a bit for each cell, so that it stays in cache even for millions of cells.
-        self._taken = octets(cells // 8 + 1)
-        self._handles = ints(cells)
-        self._bodies: list[Any] = []
-        self._spare = ints(16)
-        self._spares = 0
-        self._loose = CellIndex(self.left, self.bottom, self.width, self.height)
-        self._counting = False
+        self._taken_ = octets(cells // 8 + 1)
+        self._handles_ = ints(cells)
+        self._bodies_: list[Any] = []
+        self._spare_ = ints(16)
+        self._spares_ = 0
+        self._loose_ = CellIndex(self.left, self.bottom, self.width, self.height)
+        self._counting_ = False
         self.usable: Any = np.broadcast_to(True, (self.rows, self.columns))
         if habitat is not None:
             self.usable = habitat.mask(self.columns, self.rows, self.cell)
-            self._usable: Any = self.usable.ravel().view(np.uint8).data
-        self._sites = cells if habitat is None else int(self.usable.sum())
-        if self._sites == 0:
+            self._usable_: Any = self.usable.ravel().view(np.uint8).data
+        self._sites_ = cells if habitat is None else int(self.usable.sum())
+        if self._sites_ == 0:
             raise InputError(f"No cell of width {cell:g} has its centre inside the habitat.")
-        self._vacant = self._sites
-        self.area = self._sites * self.cell * self.cell
+        self._vacant_ = self._sites_
+        self.area = self._sites_ * self.cell * self.cell
 
     @classmethod
     def over(cls, shape: Any, cell: float = 1.0) -> Lattice:
@@ -80,21 +80,23 @@ class Lattice(Space):
 
     def occupant(self, column: int, row: int) -> Any:
         """The solid agent in a cell, or None. Indices wrap on a torus; beyond an edge is None."""
-        cell = self._look_at(column, row)
-        return None if cell < 0 else self._holder(cell)
+        cell = self._look_at_(column, row)
+        return None if cell < 0 else self._holder_(cell)
 
     def is_vacant(self, column: int, row: int) -> bool:
         """Whether there is such a cell, and a solid agent could take it."""
-        cell = self._look_at(column, row)
-        return cell >= 0 and not self._is_taken(cell) and self._is_usable(cell)
+        cell = self._look_at_(column, row)
+        return cell >= 0 and not self._is_taken_(cell) and self._is_usable_(cell)
 
     def taken_sides(self, column: int, row: int) -> int:
         """Which of a cell's four neighbours are taken: 1 (+y) + 2 (−y) + 4 (+x) + 8 (−x)."""
-        guarded = self._timeline is not None and self._timeline._guarded
+        guarded = self._timeline_ is not None and self._timeline_._guarded
         if 0 < column < self.columns - 1 and 0 < row < self.rows - 1 and not guarded:
             cell = row * self.columns + column
-            upright = self._is_taken(cell + self.columns) + 2 * self._is_taken(cell - self.columns)
-            return upright + 4 * self._is_taken(cell + 1) + 8 * self._is_taken(cell - 1)
+            upright = self._is_taken_(cell + self.columns) + 2 * self._is_taken_(
+                cell - self.columns
+            )
+            return upright + 4 * self._is_taken_(cell + 1) + 8 * self._is_taken_(cell - 1)
         sides = 0
         for side in range(4):
             offset = 1 - 2 * (side & 1)
@@ -106,10 +108,10 @@ class Lattice(Space):
         """Hint that a cell and those above and below it are about to be used. See `warm_item`."""
         if 0 <= column < self.columns and 0 < row < self.rows - 1:
             cell = row * self.columns + column
-            warm_int(self._handles, cell)
-            warm_octet(self._taken, cell >> 3)
-            warm_octet(self._taken, (cell - self.columns) >> 3)
-            warm_octet(self._taken, (cell + self.columns) >> 3)
+            warm_int(self._handles_, cell)
+            warm_octet(self._taken_, cell >> 3)
+            warm_octet(self._taken_, (cell - self.columns) >> 3)
+            warm_octet(self._taken_, (cell + self.columns) >> 3)
 
     def centre(self, column: int, row: int) -> tuple[float, float]:
         """The position of a cell's centre."""
@@ -117,46 +119,46 @@ class Lattice(Space):
 
     def locate(self, x: float, y: float) -> tuple[int, int]:
         """The column and row of the cell that holds a point of the space."""
-        return self._column(x), self._row(y)
+        return self._column_(x), self._row_(y)
 
     def random_point(self) -> tuple[float, float]:
         """The centre of a random cell."""
         while True:
-            cell = self._stream().integers(self.columns * self.rows)
-            if self._is_usable(cell):
+            cell = self._stream_().integers(self.columns * self.rows)
+            if self._is_usable_(cell):
                 return self.centre(cell % self.columns, cell // self.columns)
 
     def random_site(self, size: float) -> tuple[float, float]:
         """The centre of a random vacant cell."""
-        if self._vacant == 0:
+        if self._vacant_ == 0:
             raise PlacementError("Every cell of the lattice is taken.")
-        while 4 * self._vacant > self._sites:  # while there is room, guessing is quickest
+        while 4 * self._vacant_ > self._sites_:  # while there is room, guessing is quickest
             x, y = self.random_point()
-            if not self._is_taken(self._cell_of_centre(x, y)):
+            if not self._is_taken_(self._cell_of_centre_(x, y)):
                 return x, y
-        if not self._counting:
-            self._count_vacancies()
+        if not self._counting_:
+            self._count_vacancies_()
         # Find the k-th vacant cell through counts for blocks of 4096 and of 64 cells.
-        k = self._stream().integers(self._vacant)
+        k = self._stream_().integers(self._vacant_)
         block = 0
-        while k >= self._vacant_4096[block]:
-            k -= self._vacant_4096[block]
+        while k >= self._vacant_4096_[block]:
+            k -= self._vacant_4096_[block]
             block += 1
         block *= 64
-        while k >= self._vacant_64[block]:
-            k -= self._vacant_64[block]
+        while k >= self._vacant_64_[block]:
+            k -= self._vacant_64_[block]
             block += 1
         cell = block * 64 - 1
         while k >= 0:
             cell += 1
-            k -= not self._is_taken(cell) and self._is_usable(cell)
+            k -= not self._is_taken_(cell) and self._is_usable_(cell)
         return self.centre(cell % self.columns, cell // self.columns)
 
     def vacancy(self) -> float:
         """The share of cells that are vacant."""
-        if self._timeline is not None and self._timeline._guarded:
-            self._timeline._drawing._reads("count", None)
-        return self._vacant / self._sites
+        if self._timeline_ is not None and self._timeline_._guarded:
+            self._timeline_._drawing._reads("count", None)
+        return self._vacant_ / self._sites_
 
     def contains(self, x: float, y: float) -> bool:
         if 0 <= x - self.left < self.width and 0 <= y - self.bottom < self.height:
@@ -164,18 +166,18 @@ class Lattice(Space):
         return self.torus and Space.contains(self, x, y)
 
     def clears_edges(self, x: float, y: float, size: float) -> bool:
-        return self.habitat is None or self._is_usable(self._cell_at(x, y))
+        return self.habitat is None or self._is_usable_(self._cell_at_(x, y))
 
     def snap(self, x: float, y: float, solid: bool) -> tuple[float, float]:
         if not (0 <= x < self.width and 0 <= y < self.height):
             x, y = Space.snap(self, x, y, solid)
         if solid:
-            x = self.left + (self._column(x) + 0.5) * self.cell
-            y = self.bottom + (self._row(y) + 0.5) * self.cell
+            x = self.left + (self._column_(x) + 0.5) * self.cell
+            y = self.bottom + (self._row_(y) + 0.5) * self.cell
         return x, y
 
     def obstacle(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
-        other = self._holder(self._cell_at(x, y))
+        other = self._holder_(self._cell_at_(x, y))
         return None if other is mover else other
 
     def area_within(self, left: float, bottom: float, right: float, top: float) -> float:
@@ -190,36 +192,36 @@ class Lattice(Space):
         return float((self.usable[j : m + 1, i : k + 1] * across * up[:, None]).sum())
 
     def insert(self, agent: Body) -> None:
-        if not agent._solid:
-            self._loose.insert(agent)
+        if not agent._solid_:
+            self._loose_.insert(agent)
             return
-        if self._spares == 0:
-            if len(self._bodies) == len(self._spare):
-                self._spare = ints(2 * len(self._bodies))
-            agent._handle = len(self._bodies)
-            self._bodies.append(None)
+        if self._spares_ == 0:
+            if len(self._bodies_) == len(self._spare_):
+                self._spare_ = ints(2 * len(self._bodies_))
+            agent._handle_ = len(self._bodies_)
+            self._bodies_.append(None)
         else:
-            self._spares -= 1
-            agent._handle = self._spare[self._spares]
-        self._bodies[agent._handle] = agent
-        self._take(self._cell_of_centre(agent.x, agent.y), agent._handle)
+            self._spares_ -= 1
+            agent._handle_ = self._spare_[self._spares_]
+        self._bodies_[agent._handle_] = agent
+        self._take_(self._cell_of_centre_(agent.x, agent.y), agent._handle_)
 
     def delete(self, agent: Body) -> None:
-        if not agent._solid:
-            self._loose.delete(agent)
+        if not agent._solid_:
+            self._loose_.delete(agent)
             return
-        self._flip(self._cell_of_centre(agent.x, agent.y), 1)
-        self._bodies[agent._handle] = None
-        self._spare[self._spares] = agent._handle
-        self._spares += 1
+        self._flip_(self._cell_of_centre_(agent.x, agent.y), 1)
+        self._bodies_[agent._handle_] = None
+        self._spare_[self._spares_] = agent._handle_
+        self._spares_ += 1
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        return self._candidates(left, bottom, right, top, True, False)
+        return self._candidates_(left, bottom, right, top, True, False)
 
-    def _candidates(
+    def _candidates_(
         self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
     ) -> list[Any]:
-        found = self._loose.collect(left, bottom, right, top, discs) if loose else []
+        found = self._loose_.collect(left, bottom, right, top, discs) if loose else []
         if (
             right >= self.left
             and top >= self.bottom
@@ -227,93 +229,96 @@ class Lattice(Space):
             and bottom <= self.bottom + self.height
         ):
             inset = 0.49 * self.cell  # leaves out cells whose centres are clearly beyond
-            first, last = self._column(left + inset), self._column(right - inset)
-            for row in range(self._row(bottom + inset), self._row(top - inset) + 1):
+            first, last = self._column_(left + inset), self._column_(right - inset)
+            for row in range(self._row_(bottom + inset), self._row_(top - inset) + 1):
                 for column in range(first, last + 1):
-                    other = self._holder(row * self.columns + column)
+                    other = self._holder_(row * self.columns + column)
                     if other is not None:
                         found.append(other)
         return found
 
-    def _site(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
+    def _site_(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
         if self.habitat is None and 0 <= x < self.width and 0 <= y < self.height:  # the usual case
-            if not body._solid:
+            if not body._solid_:
                 return x, y
-            column, row = self._column(x), self._row(y)
-            if not self._is_taken(row * self.columns + column):
+            column, row = self._column_(x), self._row_(y)
+            if not self._is_taken_(row * self.columns + column):
                 return (column + 0.5) * self.cell, (row + 0.5) * self.cell
-        return Space._site(self, body, x, y, overhang)
+        return Space._site_(self, body, x, y, overhang)
 
-    def _relocate(self, body: Body, x: float, y: float) -> None:
-        if body._solid:
-            self._flip(self._cell_of_centre(body.x, body.y), 1)
-            self._take(self._cell_of_centre(x, y), body._handle)
-            body._place(x, y)
+    def _relocate_(self, body: Body, x: float, y: float) -> None:
+        if body._solid_:
+            self._flip_(self._cell_of_centre_(body.x, body.y), 1)
+            self._take_(self._cell_of_centre_(x, y), body._handle_)
+            body._place_(x, y)
         else:
-            body._place(x, y)
-            self._loose.update(body)
+            body._place_(x, y)
+            self._loose_.update(body)
 
-    def _crowder(self, body: Body, size: float) -> Body | None:
+    def _crowder_(self, body: Body, size: float) -> Body | None:
         return None
 
-    def _look_at(self, column: int, row: int) -> int:
+    def _look_at_(self, column: int, row: int) -> int:
         """The number of a cell that a rule asks about, or −1 if there is no such cell."""
-        if self._timeline is not None and self._timeline._guarded:
-            self._watch_cell(column, row)
+        if self._timeline_ is not None and self._timeline_._guarded:
+            self._watch_cell_(column, row)
         if 0 <= column < self.columns and 0 <= row < self.rows:
             return row * self.columns + column
-        return self._beyond(column, row)
+        return self._beyond_(column, row)
 
-    def _watch_cell(self, column: int, row: int) -> None:
+    def _watch_cell_(self, column: int, row: int) -> None:
         x, y = self.centre(column, row)
-        self._watch(x, y, 0.0, None)
+        self._watch_(x, y, 0.0, None)
 
-    def _beyond(self, column: int, row: int) -> int:
+    def _beyond_(self, column: int, row: int) -> int:
         return row % self.rows * self.columns + column % self.columns if self.torus else -1
 
-    def _cell_at(self, x: float, y: float) -> int:
-        return self._row(y) * self.columns + self._column(x)
+    def _cell_at_(self, x: float, y: float) -> int:
+        return self._row_(y) * self.columns + self._column_(x)
 
-    def _cell_of_centre(self, x: float, y: float) -> int:
-        """`_cell_at` for a point that is far from every border, and so needs less care."""
-        column, row = int((x - self.left) * self._per_cell), int((y - self.bottom) * self._per_cell)
+    def _cell_of_centre_(self, x: float, y: float) -> int:
+        """`_cell_at_` for a point that is far from every border, and so needs less care."""
+        column, row = (
+            int((x - self.left) * self._per_cell_),
+            int((y - self.bottom) * self._per_cell_),
+        )
         return row * self.columns + column
 
-    def _column(self, x: float) -> int:
+    def _column_(self, x: float) -> int:
         return int(min(max(0.0, (x - self.left) / self.cell), self.columns - 1))
 
-    def _row(self, y: float) -> int:
+    def _row_(self, y: float) -> int:
         return int(min(max(0.0, (y - self.bottom) / self.cell), self.rows - 1))
 
-    def _is_usable(self, cell: int) -> bool:
-        return self.habitat is None or bool(self._usable[cell] != 0)
+    def _is_usable_(self, cell: int) -> bool:
+        return self.habitat is None or bool(self._usable_[cell] != 0)
 
-    def _is_taken(self, cell: int) -> bool:
-        return self._taken[cell >> 3] >> (cell & 7) & 1  # type: ignore[no-any-return]
+    def _is_taken_(self, cell: int) -> bool:
+        return self._taken_[cell >> 3] >> (cell & 7) & 1  # type: ignore[no-any-return]
 
-    def _holder(self, cell: int) -> Body | None:
-        if not self._is_taken(cell):
+    def _holder_(self, cell: int) -> Body | None:
+        if not self._is_taken_(cell):
             return None
-        warm_item(self._bodies, self._handles[cell])
-        return self._bodies[self._handles[cell]]  # type: ignore[no-any-return]
+        warm_item(self._bodies_, self._handles_[cell])
+        return self._bodies_[self._handles_[cell]]  # type: ignore[no-any-return]
 
-    def _take(self, cell: int, handle: int) -> None:
-        self._handles[cell] = handle
-        self._flip(cell, -1)
+    def _take_(self, cell: int, handle: int) -> None:
+        self._handles_[cell] = handle
+        self._flip_(cell, -1)
 
-    def _flip(self, cell: int, vacancies: int) -> None:
-        self._taken[cell >> 3] ^= 1 << (cell & 7)
-        self._vacant += vacancies
-        if self._counting:
-            self._vacant_64[cell >> 6] += vacancies
-            self._vacant_4096[cell >> 12] += vacancies
+    def _flip_(self, cell: int, vacancies: int) -> None:
+        self._taken_[cell >> 3] ^= 1 << (cell & 7)
+        self._vacant_ += vacancies
+        if self._counting_:
+            self._vacant_64_[cell >> 6] += vacancies
+            self._vacant_4096_[cell >> 12] += vacancies
 
-    def _count_vacancies(self) -> None:
+    def _count_vacancies_(self) -> None:
         cells = self.columns * self.rows
-        self._vacant_64 = ints(cells // 64 + 1)
-        self._vacant_4096 = ints(cells // 4096 + 1)
+        self._vacant_64_ = ints(cells // 64 + 1)
+        self._vacant_4096_ = ints(cells // 4096 + 1)
         for cell in range(cells):
-            if not self._is_taken(cell) and self._is_usable(cell):
-                self._vacant_64[cell >> 6] += 1
-                self._vacant_4096[cell >> 12] += 1
-        self._counting = True
+            if not self._is_taken_(cell) and self._is_usable_(cell):
+                self._vacant_64_[cell >> 6] += 1
+                self._vacant_4096_[cell >> 12] += 1
+        self._counting_ = True

@@ -27,7 +27,7 @@ class Law:
             raise InputError(f"max_size must be positive, not {max_size}.")
         self.max_size = max_size
         self.rate = rate
-        self._varies = callable(rate)
+        self.varies = callable(rate)
         self._pace = 0.0 if callable(rate) else self._checked(rate)
 
     def _checked(self, pace: float) -> float:
@@ -35,22 +35,22 @@ class Law:
             raise InputError(f"A growth rate must be finite and 0 or more, not {pace}.")
         return pace
 
-    def _pace_at(self, x: float, y: float) -> float:
-        if self._varies:
+    def pace_at(self, x: float, y: float) -> float:
+        if self.varies:
             return self._checked(self.rate(x, y))  # type: ignore[operator]
         return self._pace
 
-    def _size_after(self, size: float, pace: float, elapsed: float) -> float:
+    def size_after(self, size: float, pace: float, elapsed: float) -> float:
         raise NotImplementedError
 
-    def _time_to(self, size: float, pace: float, target: float) -> float:
+    def time_to(self, size: float, pace: float, target: float) -> float:
         raise NotImplementedError
 
-    def _speed(self, size: float, pace: float) -> float:
+    def speed(self, size: float, pace: float) -> float:
         raise NotImplementedError
 
-    def _decay(self, pace: float) -> float:
-        """The exponential rate at which the speed of growth fades."""
+    def decay(self, pace: float) -> float:
+        # The exponential rate at which the speed of growth fades.
         raise NotImplementedError
 
 
@@ -63,17 +63,17 @@ class VonBertalanffy(Law):
     def __repr__(self) -> str:
         return f"VonBertalanffy(max_size={self.max_size}, rate={self.rate})"
 
-    def _size_after(self, size: float, pace: float, elapsed: float) -> float:
+    def size_after(self, size: float, pace: float, elapsed: float) -> float:
         return size - (self.max_size - size) * expm1(-pace * elapsed)
 
-    def _time_to(self, size: float, pace: float, target: float) -> float:
+    def time_to(self, size: float, pace: float, target: float) -> float:
         share = (target - size) / (self.max_size - size) if target < self.max_size else 1.0
         return -log1p(-share) / pace if share < 1 else INFINITY
 
-    def _speed(self, size: float, pace: float) -> float:
+    def speed(self, size: float, pace: float) -> float:
         return pace * (self.max_size - size)
 
-    def _decay(self, pace: float) -> float:
+    def decay(self, pace: float) -> float:
         return pace
 
 
@@ -89,14 +89,14 @@ class Linear(Law):
     def __repr__(self) -> str:
         return f"Linear(rate={self.rate})"
 
-    def _size_after(self, size: float, pace: float, elapsed: float) -> float:
+    def size_after(self, size: float, pace: float, elapsed: float) -> float:
         return size + pace * elapsed
 
-    def _time_to(self, size: float, pace: float, target: float) -> float:
+    def time_to(self, size: float, pace: float, target: float) -> float:
         return (target - size) / pace
 
-    def _speed(self, size: float, pace: float) -> float:
+    def speed(self, size: float, pace: float) -> float:
         return pace
 
-    def _decay(self, pace: float) -> float:
+    def decay(self, pace: float) -> float:
         return 0.0

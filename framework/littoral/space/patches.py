@@ -25,7 +25,7 @@ class Patches(Space):
             raise InputError(f"Patches needs a whole number from 1 to {MAX_PATCHES:,}, not {n!r}.")
         super().__init__(n, 1)
         self.n: int = int(n)
-        self._members: list[dict[int, Body]] = [{} for _ in range(n)]
+        self._members_: list[dict[int, Body]] = [{} for _ in range(n)]
 
     def __repr__(self) -> str:
         return f"Patches({self.n})"
@@ -37,8 +37,8 @@ class Patches(Space):
         """How many agents are in a patch, at a cost that does not depend on the answer."""
         if not 0 <= patch < self.n:
             raise InputError(f"There is no patch {patch}: they run from 0 to {self.n - 1}.")
-        self._watch(patch, 0.0, 0.0, None)
-        return len(self._members[patch])
+        self._watch_(patch, 0.0, 0.0, None)
+        return len(self._members_[patch])
 
     def random_point(self) -> tuple[float, float]:
         """A random patch."""
@@ -55,11 +55,11 @@ class Patches(Space):
         return float(floor(x)), 0.0
 
     def insert(self, agent: Body) -> None:
-        self._members[int(agent.x)][agent.id] = agent
+        self._members_[int(agent.x)][agent.id] = agent
 
     def delete(self, agent: Body) -> None:
-        del self._members[int(agent.x)][agent.id]
+        del self._members_[int(agent.x)][agent.id]
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
         patches = range(ceil(max(left, 0)), floor(min(right, self.n - 1)) + 1)
-        return [agent for patch in patches for agent in self._members[patch].values()]
+        return [agent for patch in patches for agent in self._members_[patch].values()]

@@ -9,8 +9,8 @@ cdef double TOLERANCE
 cdef class Plane(Space):
     cdef readonly bint overlap
     cdef readonly object index
-    cdef Index _solids, _loose
-    cdef double _free_x, _free_y, _free_size, _free_at
+    cdef Index _solids_, _loose_
+    cdef double _free_x_, _free_y_, _free_size_, _free_at_
 
     cpdef Point random_site(self, double size) except *
     cpdef bint clears_edges(self, double x, double y, double size) except -1
@@ -20,6 +20,6 @@ cdef class Plane(Space):
     cpdef delete(self, Body agent)
     cpdef list candidates(self, double left, double bottom, double right, double top)
     @cython.final
-    cdef inline Index _index_of(self, Body body)
+    cdef inline Index _index_of_(self, Body body)
     @cython.locals(body=Body)
-    cdef list _reaching(self, double x, double y, double radius, Body skip)
+    cdef list _reaching_(self, double x, double y, double radius, Body skip)

@@ -34,9 +34,9 @@ class Plane(Space):
     ) -> None:
         Space.__init__(self, width, height, torus, habitat)
         self.overlap = bool(overlap)
-        self._free_x = self._free_y = self._free_size = self._free_at = -1.0  # last found free
+        self._free_x_ = self._free_y_ = self._free_size_ = self._free_at_ = -1.0  # last found free
         self.index = "cells" if index == "auto" else index
-        self._solids, self._loose = self._new_index(), self._new_index()
+        self._solids_, self._loose_ = self._new_index_(), self._new_index_()
 
     @classmethod
     def over(cls, shape: Any, index: str = "auto", *, overlap: bool = False) -> Plane:
@@ -63,40 +63,40 @@ class Plane(Space):
         return size / 2 <= min(min(x, self.width - x), min(y, self.height - y))
 
     def obstacle(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
-        if self.overlap or self._timeline is None:
+        if self.overlap or self._timeline_ is None:
             return None
-        now = self._timeline._now
+        now = self._timeline_._now
         if (
-            x == self._free_x
-            and y == self._free_y
-            and size == self._free_size
-            and now == self._free_at
+            x == self._free_x_
+            and y == self._free_y_
+            and size == self._free_size_
+            and now == self._free_at_
         ):
             return None  # `add` after `fits`
-        for other in self._reaching(x, y, size / 2, mover):
+        for other in self._reaching_(x, y, size / 2, mover):
             apart = self.distance(x, y, other.x, other.y)
-            if (size + other._diameter()) / 2 - apart > TOLERANCE * apart:
+            if (size + other._diameter_()) / 2 - apart > TOLERANCE * apart:
                 return other  # type: ignore[no-any-return]
         if mover is None:
-            self._free_x, self._free_y, self._free_size, self._free_at = x, y, size, now
+            self._free_x_, self._free_y_, self._free_size_, self._free_at_ = x, y, size, now
         return None
 
     def insert(self, agent: Body) -> None:
-        self._index_of(agent).insert(agent)
+        self._index_of_(agent).insert(agent)
 
     def delete(self, agent: Body) -> None:
-        self._index_of(agent).delete(agent)
+        self._index_of_(agent).delete(agent)
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        return self._candidates(left, bottom, right, top, True, False)
+        return self._candidates_(left, bottom, right, top, True, False)
 
-    def _candidates(
+    def _candidates_(
         self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
     ) -> list[Any]:
-        found = self._solids.collect(left, bottom, right, top, discs)
-        return found + self._loose.collect(left, bottom, right, top, discs) if loose else found
+        found = self._solids_.collect(left, bottom, right, top, discs)
+        return found + self._loose_.collect(left, bottom, right, top, discs) if loose else found
 
-    def _new_index(self) -> Index:
+    def _new_index_(self) -> Index:
         if self.index == "cells":
             return CellIndex(self.left, self.bottom, self.width, self.height)
         if self.index == "rtree":
@@ -105,24 +105,24 @@ class Plane(Space):
             return RTreeIndex()
         raise unknown("index", self.index, ["auto", "cells", "rtree"])
 
-    def _index_of(self, body: Body) -> Index:
+    def _index_of_(self, body: Body) -> Index:
         """The index in which a body is about to change."""
-        self._free_size = -1.0
-        return self._solids if body._solid else self._loose
+        self._free_size_ = -1.0
+        return self._solids_ if body._solid_ else self._loose_
 
-    def _relocate(self, body: Body, x: float, y: float) -> None:
-        body._place(x, y)
-        self._index_of(body).update(body)
+    def _relocate_(self, body: Body, x: float, y: float) -> None:
+        body._place_(x, y)
+        self._index_of_(body).update(body)
 
-    def _stretch(self, body: Body, reach: float) -> None:
-        body._reach = reach
-        self._index_of(body).update(body)
+    def _stretch_(self, body: Body, reach: float) -> None:
+        body._reach_ = reach
+        self._index_of_(body).update(body)
 
-    def _reaching(self, x: float, y: float, radius: float, skip: Body | None) -> list[Any]:
+    def _reaching_(self, x: float, y: float, radius: float, skip: Body | None) -> list[Any]:
         """The solid bodies whose reach meets a disc, by id."""
         radius += 4 * TOLERANCE * max(self.width, self.height)
         found = []
-        for body in self._around(x, y, radius, False, True):
-            if body is not skip and self.distance(x, y, body.x, body.y) <= radius + body._reach:
+        for body in self._around_(x, y, radius, False, True):
+            if body is not skip and self.distance(x, y, body.x, body.y) <= radius + body._reach_:
                 found.append(body)
         return in_id_order(found) if len(found) > 1 else found

@@ -26,7 +26,7 @@ class RTreeIndex(Index):
         self._entries: dict[int, tuple[Body, tuple[float, float, float, float]]] = {}
 
     def insert(self, body: Body) -> None:
-        x, y, reach = body.x, body.y, body._reach
+        x, y, reach = body.x, body.y, body._reach_
         box = x - reach, y - reach, x + reach, y + reach
         self._entries[body.id] = body, box
         self._tree.insert(body.id, box)

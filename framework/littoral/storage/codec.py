@@ -121,7 +121,7 @@ class Encoder:
         if cls.__module__.startswith("shapely.") and hasattr(value, "wkb_hex"):
             return {"$": "geometry", "wkb": value.wkb_hex}
         if isinstance(value, Agent):  # one that is not, or is no more, in the simulation
-            body = {"body": value._export(), "fields": self.fields(attributes_of(value), where)}
+            body = {"body": value._export_(), "fields": self.fields(attributes_of(value), where)}
             return {"$": "absent_agent", "class": self.code_number(cls), **body}
         if isinstance(value, Call):  # one that has fired or been cancelled, and may be revived
             parts = [value.callback, value.args, value.owner]

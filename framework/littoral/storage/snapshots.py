@@ -56,7 +56,7 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
             encoder.know(thing, kind, number)
     for agent in agents:
         encoder.know(agent, "agent", agent.id)
-    laws = list({id(a._law): a._law for a in agents if a._law is not None}.values())
+    laws = list({id(a._law_): a._law_ for a in agents if a._law_ is not None}.values())
     law_numbers = {id(law): number for number, law in enumerate(laws)}
     # The order here is the order of decoding.
     document = {
@@ -72,7 +72,7 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
         "space": _space(sim.space, encoder),
         "laws": [encoder.encode(law, "a growth law") for law in laws],
         "agents": [
-            [encoder.code_number(type(a)), law_numbers.get(id(a._law)), *a._export()]
+            [encoder.code_number(type(a)), law_numbers.get(id(a._law_)), *a._export_()]
             for a in agents
         ],
         "state": encoder.encode(dict(sim.state), "sim.state"),
@@ -197,7 +197,7 @@ class _Revival:
             state = {k: v for k, v in rule_attributes(rule).items() if k not in SETTINGS}
             driver = sim._attach(rule)
             for name, value in state.items():  # in case `prepare` has reset it
-                if name not in rule._caches:
+                if name not in rule._caches_:
                     setattr(rule, name, value)
             for agent in sim.agents(driver.kind) if driver.hears else ():
                 driver.equip(agent)
@@ -213,14 +213,14 @@ class _Revival:
         growers: list[Any] = [r for r in self.sim.rules if isinstance(r, GrowUntilContact)]
         same: dict[tuple[int, int], bool] = {}
         for agent in self.sim.agents():
-            if (law := agent._law) is None:
+            if (law := agent._law_) is None:
                 continue
             rule = next((rule for rule in growers if isinstance(agent, rule.agents)), None)
             key = id(law), id(rule)
             if key not in same:
-                same[key] = rule is not None and _same_law(law, rule._law)
+                same[key] = rule is not None and _same_law(law, rule._law_)
             if same[key]:
-                attach(agent, rule._law)  # type: ignore[union-attr]
+                attach(agent, rule._law_)  # type: ignore[union-attr]
                 continue
             set_pace(self.sim, agent, None, 0.0)
             if rule is not None:

@@ -35,8 +35,8 @@ cdef class Reactive(Event):
     cdef int _retire(self) except -1
 
 cdef class Owner:
-    cdef int _adopt(self, Call call) except -1
-    cdef int _release(self, Call call) except -1
+    cdef int _adopt_(self, Call call) except -1
+    cdef int _release_(self, Call call) except -1
 
 cdef class Call(Event):
     cdef public object callback

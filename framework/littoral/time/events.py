@@ -113,10 +113,10 @@ class Reactive(Event):
 class Owner:
     """Something whose scheduled calls end when it does."""
 
-    def _adopt(self, call: Call) -> None:
+    def _adopt_(self, call: Call) -> None:
         raise NotImplementedError
 
-    def _release(self, call: Call) -> None:
+    def _release_(self, call: Call) -> None:
         raise NotImplementedError
 
 
@@ -144,15 +144,15 @@ class Call(Event):
         """Take the event off the queue. Does nothing if it is not pending."""
         self._timeline._withdraw(self)
         if self.owner is not None:
-            self.owner._release(self)
+            self.owner._release_(self)
 
     def _revive(self) -> None:
         if self.owner is not None:
-            self.owner._adopt(self)
+            self.owner._adopt_(self)
 
     def _fire(self) -> None:
         if self.owner is not None:
-            self.owner._release(self)
+            self.owner._release_(self)
         self.callback(*self.args)
 
 
