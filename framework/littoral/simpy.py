@@ -27,7 +27,7 @@ class Environment(simpy.Environment):
         super().__init__(initial_time)
         self.sim = Simulation(None, seed=0) if sim is None else sim
         if sim is None:
-            self.sim._now = float(initial_time)
+            self.sim.timeline.now = float(initial_time)
         elif initial_time not in (0, sim.now):
             if sim.now > initial_time:
                 raise InputError(

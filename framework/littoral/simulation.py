@@ -72,7 +72,7 @@ class Simulation(World):
             self.add_rule(rule)
 
     def __repr__(self) -> str:
-        return f"<Simulation at time {self._now:g} with {self.count(None)} agents>"
+        return f"<Simulation at time {self.timeline.now:g} with {self.count(None)} agents>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise InputError("A simulation cannot be pickled or copied; use lt.save or lt.fork.")
@@ -84,12 +84,12 @@ class Simulation(World):
 
         With no `until`, run until nothing is left to fire. A call to `stop` ends the run early.
         """
-        if not until >= self._now:
-            raise InputError(f"Cannot run until {until}: the time is already {self._now}.")
+        if not until >= self.timeline.now:
+            raise InputError(f"Cannot run until {until}: the time is already {self.timeline.now}.")
         with RareCollections():
             self._advance(until, -1)
         if self.stop_reason is None and until < INFINITY:
-            self._now = until
+            self.timeline.now = until
 
     def step(self) -> bool:
         """Fire the next event. False if there is none."""
@@ -99,9 +99,9 @@ class Simulation(World):
 
     def peek(self) -> float:
         """The time of the next event, or infinity."""
-        if self._firing is None:
+        if self.timeline.firing is None:
             reason = self.stop_reason
-            self._advance(self._now, 0)
+            self._advance(self.timeline.now, 0)
             self.stop_reason = self.stop_reason or reason
         event = self._next()
         return INFINITY if event is None else event._time
@@ -112,42 +112,42 @@ class Simulation(World):
 
     def _advance(self, until: float, budget: int) -> None:
         """Fire at most `budget` events; any number if it is negative."""
-        if self._firing is not None:
+        if self.timeline.firing is not None:
             raise InputError("A simulation cannot be run from inside one of its own events.")
         self.stop_reason = None
-        instant, crowd, patience = self._now, 0, PATIENCE
+        instant, crowd, patience = self.timeline.now, 0, PATIENCE
         try:
             self._begin()
             while budget != 0 and self.stop_reason is None:
                 event = self._next()
                 if event is None or event._time > until or event._time == INFINITY:
                     break
-                self._withdraw(event)
-                self._now = event._time
-                self._firing = event
+                self.timeline.withdraw(event)
+                self.timeline.now = event._time
+                self.timeline.firing = event
                 self.events_fired += 1
                 event._fire()
                 self._catch_up()
                 budget -= 1
-                if self._now - instant > 1e-15 * max(1.0, instant):
-                    instant, crowd, patience = self._now, 0, PATIENCE
+                if self.timeline.now - instant > 1e-15 * max(1.0, instant):
+                    instant, crowd, patience = self.timeline.now, 0, PATIENCE
                 crowd += 1
                 if crowd > patience:
                     patience = self._extend(patience, event)
                 if self.events_fired & 15 == 0:
                     PyErr_CheckSignals()
         except Exception as error:
-            explain(error, self._drawing or self._firing, self._now)
+            explain(error, self.timeline.drawing or self.timeline.firing, self.timeline.now)
             raise
         finally:
-            self._firing = self._drawing = None  # type: ignore[assignment]
-            self._guarded = False
+            self.timeline.firing = self.timeline.drawing = None  # type: ignore[assignment]
+            self.timeline.guarded = False
 
     def _is_running(self) -> bool:
-        return self._firing is not None
+        return self.timeline.firing is not None
 
     def _next(self) -> Event | None:
-        event = self._queue.first()
+        event = self.timeline.queue.first()
         for clock in self._restless:
             if clock._slot >= 0 and (event is None or clock._precedes(event)):
                 event = clock
@@ -163,25 +163,25 @@ class Simulation(World):
 
     def _catch_up(self) -> None:
         """Bring every clock into line with what has just changed."""
-        if self._marked:
-            self._settle()
+        if self.timeline.marked:
+            self.timeline.settle()
         while self._outdated:
             driver = self._outdated.pop()
             driver.mark_all()
-            self._settle()
+            self.timeline.settle()
         for clock in self._restless:
             clock._update()
         if self.check:
             audit(self)
-        self._drawing = None  # type: ignore[assignment]
+        self.timeline.drawing = None  # type: ignore[assignment]
 
     def _extend(self, patience: int, event: Event) -> int:
         """Allow a big population its share of one instant, and otherwise give up."""
         if patience == PATIENCE:
             return PATIENCE + 1 + 4 * self.count(None)
         raise RuleError(
-            f"Time has stood still at {self._now} for {patience:,} events; the last was {event!r}. "
-            "Does it return a delay of 0, or a vast rate, every time?"
+            f"Time has stood still at {self.timeline.now} for {patience:,} events; the last was "
+            f"{event!r}. Does it return a delay of 0, or a vast rate, every time?"
         )
 
     # Rules.

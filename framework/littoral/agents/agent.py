@@ -66,8 +66,8 @@ class Agent(Body):
     @property
     def size(self) -> float:
         """Its diameter now. Assigning a size that would overlap a neighbour raises."""
-        if self._law_ is not None and self._timeline_ is not None and self._timeline_._guarded:
-            self._timeline_._drawing._reads_time("a growing size")
+        if self._law_ is not None and self._timeline_ is not None and self._timeline_.guarded:
+            self._timeline_.drawing._reads_time("a growing size")
         return self._diameter_()
 
     @size.setter

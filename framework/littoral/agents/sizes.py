@@ -44,14 +44,14 @@ class SizeSum:
 
     def value(self) -> float:
         """The sum now."""
-        if self._timeline._guarded:
+        if self._timeline.guarded:
             if self._growers:
-                self._timeline._drawing._reads_time("a growing size")
-            self._timeline._drawing._reads("everyone", "a size sum")
+                self._timeline.drawing._reads_time("a growing size")
+            self._timeline.drawing._reads("everyone", "a size sum")
         self._keep_up()
         if self._count == 0:
             return 0.0
-        elapsed = self._timeline._now - self._epoch
+        elapsed = self._timeline.now - self._epoch
         total = 0.0
         for k in range(TERMS - 1, -1, -1):
             total = total * elapsed + self._terms[k]
@@ -66,7 +66,7 @@ class SizeSum:
             self._accumulate(agent, sign)
 
     def _keep_up(self) -> None:
-        if self._timeline._now >= self._epoch + self._span:
+        if self._timeline.now >= self._epoch + self._span:
             self._rebuild()
 
     def _shorten_span(self, agent: Agent) -> bool:
@@ -98,7 +98,7 @@ class SizeSum:
     def _rebuild(self) -> None:
         self._epoch = 0.0
         if self._span < INFINITY:
-            self._epoch = floor(self._timeline._now / self._span) * self._span
+            self._epoch = floor(self._timeline.now / self._span) * self._span
         self._count: int = 0
         self._growers: int = 0
         for k in range(TERMS):

@@ -5,7 +5,7 @@ from littoral.agents.population cimport Population, Watcher, merged
 from littoral.agents.sizes cimport SizeSum
 from littoral.space.base cimport Space
 from littoral.space.body cimport Body
-from littoral.time.events cimport Queue, Reactive, Timeline
+from littoral.time.events cimport Call, Queue, Reactive, Timeline
 from littoral.time.prefetch cimport warm, warm_slot
 from littoral.time.stream cimport RandomStream
 
@@ -31,7 +31,8 @@ cdef class Residents(Population):
     @cython.locals(watcher=Watcher)
     cdef inline int _placed(self, Agent agent, list watchers) except -1
 
-cdef class World(Timeline):
+cdef class World:
+    cdef readonly Timeline timeline
     cdef readonly Space space
     cdef readonly RandomStream rng
     cdef public long long _last_id
@@ -40,6 +41,7 @@ cdef class World(Timeline):
     cdef list _watchers, _last_family
     cdef object _last_kind
 
+    cpdef double time(self) except? -1
     @cython.locals(watcher=Watcher)
     cpdef Agent add(self, Agent agent, double x=*, double y=*, bint overhang=*)
     @cython.locals(watcher=Watcher, clock=Reactive)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import cython
@@ -12,7 +13,7 @@ from littoral.agents.population import Population, Watcher, merged
 from littoral.agents.sizes import SizeSum
 from littoral.errors import InputError, PlacementError
 from littoral.space.base import Space
-from littoral.time.events import Queue, Timeline
+from littoral.time.events import Call, Event, Owner, Queue, Timeline
 from littoral.time.stream import RandomStream
 
 if not cython.compiled:
@@ -65,11 +66,11 @@ class Residents(Population):
             watcher.placed(agent)
 
 
-class World(Timeline):
+class World:
     """Agents in a space, on a timeline. `Simulation` adds the rules and the loop."""
 
     def __init__(self, space: Space | None, queue: Queue, rng: RandomStream) -> None:
-        Timeline.__init__(self, queue)
+        self.timeline = Timeline(queue)
         self.space = space
         self.rng = rng
         self._last_id = 0
@@ -80,7 +81,42 @@ class World(Timeline):
         self._watchers: list[Any] = []
         self._size_sums: dict[type, SizeSum] = {}
         if space is not None:
-            space._join_(self, rng)
+            space._join_(self.timeline, rng)
+
+    @property
+    def now(self) -> float:
+        """The simulated time."""
+        return self.time()
+
+    def time(self) -> float:
+        """The same as `now`, and faster in a compiled rule."""
+        if self.timeline.guarded:
+            self.timeline.drawing._reads_time("sim.now")
+        return self.timeline.now
+
+    def schedule(
+        self,
+        callback: Callable[..., object],
+        *args: Any,
+        at: float | None = None,
+        after: float | None = None,
+        priority: int = 0,
+        owner: Owner | None = None,
+    ) -> Event:
+        """Call `callback(*args)` at a time, or after a delay.
+
+        Among events at one time, lower `priority` fires first. If `owner` is an agent, removing
+        it cancels the call.
+        """
+        if not callable(callback):
+            raise InputError(f"schedule needs a function to call, not {callback!r}.")
+        if priority % 1 or abs(priority) > 1_000_000_000:
+            raise InputError(f"A priority is a whole number within ±10⁹, not {priority!r}.")
+        time = self.timeline.resolve(at, after)
+        call = Call(self.timeline, int(priority), callback, args, owner)
+        call._revive()
+        self.timeline.enqueue(call, time)
+        return call
 
     def add(self, agent: A, x: float = NAN, y: float = NAN, overhang: bool = False) -> A:
         """Put a new agent at (x, y), and return it. If it does not fit, raise and change nothing.
@@ -99,7 +135,7 @@ class World(Timeline):
         elif x == x or y == y:
             raise PlacementError("This simulation has no space, so add takes no position.")
         self._last_id += 1
-        agent._identify_(self._last_id, self._now, True)
+        agent._identify_(self._last_id, self.timeline.now, True)
         agent._place_(x, y)
         agent._reach_ = agent._size_ / 2 if agent._solid_ else 0.0
         population.tally(agent, 1)
@@ -119,7 +155,7 @@ class World(Timeline):
             self.space.delete(agent)
         population.strike(agent)
         agent._size_ = agent._diameter_()
-        agent._since_ = self._now
+        agent._since_ = self.timeline.now
         agent._identify_(agent.id, agent.born, False)
         while agent._clock_ is not None:
             clock = agent._clock_
@@ -156,7 +192,7 @@ class World(Timeline):
         population._lifting(agent, population.on_changed)
         population.tally(agent, -1)
         agent._size_ = size
-        agent._since_ = self._now
+        agent._since_ = self.timeline.now
         agent._pace_ = 0.0  # a growth rule restarts it
         population.tally(agent, 1)
         if self.space is not None and agent._solid_:
@@ -175,8 +211,8 @@ class World(Timeline):
         """The same as `agent.size`, and faster in a compiled rule."""
         if agent is None:
             raise InputError("None has no size.")
-        if self._guarded and agent._law_ is not None:
-            self._drawing._reads_time("a growing size")
+        if self.timeline.guarded and agent._law_ is not None:
+            self.timeline.drawing._reads_time("a growing size")
         return agent._diameter_()
 
     def count(self, kind: type | None = None) -> int:
@@ -211,14 +247,14 @@ class World(Timeline):
     def size_sum(self, kind: type) -> SizeSum:
         """A running total of the sizes of this class and its subclasses; read its `value()`."""
         if kind not in self._size_sums:
-            total = self._size_sums[kind] = SizeSum(self, kind, self._kin(kind))
+            total = self._size_sums[kind] = SizeSum(self.timeline, kind, self._kin(kind))
             for population in self._populations.values():
                 self._subscribe(population)
             return total
         return self._size_sums[kind]
 
     def _admit(self, agent: Agent, population: Population) -> None:
-        agent._timeline_ = self
+        agent._timeline_ = self.timeline
         population.enrol(agent)
         if self.space is not None:
             self.space.insert(agent)
@@ -240,7 +276,7 @@ class World(Timeline):
             self._admit(agent, population)
 
     def _home(self, agent: Agent) -> Residents:
-        if agent is None or agent._timeline_ is not self:
+        if agent is None or agent._timeline_ is not self.timeline:
             raise stranger(agent)
         return agent._host_  # type: ignore[return-value]
 
@@ -258,8 +294,8 @@ class World(Timeline):
         return population
 
     def _family(self, kind: type | None) -> list[Any]:
-        if self._guarded:
-            self._drawing._reads("count", kind)
+        if self.timeline.guarded:
+            self.timeline.drawing._reads("count", kind)
         if kind is not self._last_kind:  # rates tend to ask the same thing again and again
             self._last_family = self._kin(Agent if kind is None else kind)
             self._last_kind = kind

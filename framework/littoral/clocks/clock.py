@@ -192,7 +192,7 @@ class Clock(Reactive):
 
     def _wind(self, driver: Driver, agent: Agent | None) -> None:
         """Stands in for the constructors, which compiled code could only call through Python."""
-        self._timeline = driver.world
+        self._timeline = driver.world.timeline
         self._priority = driver.priority
         self._time = INFINITY
         self._order = 0
@@ -234,7 +234,7 @@ class Clock(Reactive):
 
     def _update(self) -> None:
         driver = self._driver
-        self._timeline._drawing = self
+        self._timeline.drawing = self
         if driver.by_rate:
             rate = self._read()
             # A bound that has fallen leaves the old one valid, so that draw may stand.
@@ -242,7 +242,7 @@ class Clock(Reactive):
                 self._rate = rate
                 self._set(self._draw())
         elif self._spent:
-            self._set(self._timeline._now + self._delay() if driver.by_delay else self._next_tick())
+            self._set(self._timeline.now + self._delay() if driver.by_delay else self._next_tick())
         self._stale = self._spent = False
 
     def _draw(self) -> float:
@@ -251,11 +251,11 @@ class Clock(Reactive):
             return INFINITY
         if self._driver.beat is not None:
             return self._draw_tick(self._driver.beat)
-        return self._timeline._now + self._driver.world.rng.standard_exponential() / self._rate
+        return self._timeline.now + self._driver.world.rng.standard_exponential() / self._rate
 
     def _draw_tick(self, beat: Beat) -> float:
         """The first tick at which a trial of probability rate × every succeeds."""
-        now = self._timeline._now
+        now = self._timeline.now
         chance = self._rate * beat.every
         if chance > 1:
             raise RuleError(f"The rate × every of {self!r} is {chance}, not a probability.")
@@ -268,19 +268,19 @@ class Clock(Reactive):
         return beat.time(tick)
 
     def _turn_is_to_come(self) -> bool:
-        firing = self._timeline._firing
+        firing = self._timeline.firing
         return firing is not None and firing._priority < self._priority
 
     def _next_tick(self) -> float:
         beat = self._driver.beat
         assert beat is not None
-        return beat.time(beat.last(self._timeline._now) + 1)
+        return beat.time(beat.last(self._timeline.now) + 1)
 
     def _set(self, time: float) -> None:
         if time < INFINITY:
-            self._timeline._enqueue(self, time)
+            self._timeline.enqueue(self, time)
         else:
-            self._timeline._withdraw(self)
+            self._timeline.withdraw(self)
             self._time = INFINITY
 
     def _delay(self) -> float:
@@ -293,14 +293,14 @@ class Clock(Reactive):
     def _read(self) -> float:
         """The rate to draw from: the rule's own, or its bound."""
         driver = self._driver
-        self._timeline._guarded = True
+        self._timeline.guarded = True
         if driver.each is None:
             rate = driver.system.rate_bound() if driver.thinned else driver.system.rate()
         elif driver.thinned:
             rate = driver.each.rate_bound(self._agent)
         else:
             rate = driver.each.rate(self._agent)
-        self._timeline._guarded = False
+        self._timeline.guarded = False
         if not 0 <= rate < INFINITY:
             raise self._impossible(rate, "rate_bound" if driver.thinned else "rate")
         return rate
@@ -338,24 +338,24 @@ class Clock(Reactive):
 
     def _catch_up(self) -> None:
         timeline = self._timeline
-        if self._retired or timeline._drawing is self:
+        if self._retired or timeline.drawing is self:
             return
         if self._stale or self._aside or self._driver.outdated:
-            drawing, guarded = timeline._drawing, timeline._guarded
+            drawing, guarded = timeline.drawing, timeline.guarded
             try:
                 self._update()
             finally:
-                timeline._drawing, timeline._guarded = drawing, guarded
+                timeline.drawing, timeline.guarded = drawing, guarded
 
     def _revive(self) -> None:
         if self._retired:
             raise InputError(f"The clock of {self!r} ended when its agent was removed.")
 
     def _retire(self) -> None:
-        self._timeline._withdraw(self)
+        self._timeline.withdraw(self)
         self._retired = True
         self._sibling = None
-        if self._timeline._firing is not self:  # which keeps it only to name it in an error
+        if self._timeline.firing is not self:  # which keeps it only to name it in an error
             self._agent = None
             driver = self._driver
             # One that is still marked would take its old turn among the marked with it.
@@ -370,7 +370,7 @@ class Clock(Reactive):
         if self._driver.thinned:
             self._sample()
         elif self._driver.by_rate:
-            self._timeline._drawing = self
+            self._timeline.drawing = self
             rate = self._read()
             if abs(rate - self._rate) > 1e-12 * rate:
                 raise RuleError(

@@ -95,7 +95,7 @@ class GrowUntilContact(Rule):
         for other in others:
             apart = plane.distance(agent.x, agent.y, other.x, other.y)
             wait = min(wait, time_to_meet(agent, other, 2 * apart))
-        now = self.sim._now
+        now = self.sim.timeline.now
         return max(wait, nextafter(now, INFINITY) - now)  # never so soon that time stands still
 
 
@@ -154,10 +154,10 @@ def set_pace(world: World, agent: Agent, law: Law | None, pace: float) -> None:
     if pace == agent._pace_ and law is agent._law_:
         return
     population = world._home(agent)
-    newborn = agent._law_ is None and agent.born == world._now
+    newborn = agent._law_ is None and agent.born == world.timeline.now
     population.tally(agent, -1)
     agent._size_ = agent._diameter_()
-    agent._since_ = world._now
+    agent._since_ = world.timeline.now
     agent._law_ = law
     agent._pace_ = pace
     population.tally(agent, 1)

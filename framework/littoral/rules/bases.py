@@ -9,7 +9,6 @@ import cython
 from littoral.agents.agent import Attribute, intercept
 from littoral.agents.declared import assigned, check_names, declared_names
 from littoral.compilation import imitate_extension_type
-from littoral.time.events import Timeline
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -174,10 +173,10 @@ class Parameter(Attribute):
                 driver.invalidate()
 
     def _note_reader(self, rule: BaseRule) -> None:
-        timeline: Timeline = rule.sim
-        if timeline is not None and timeline._guarded:
+        timeline = None if rule.sim is None else rule.sim.timeline
+        if timeline is not None and timeline.guarded:
             self.read_by_a_rate = True
-            timeline._drawing._reads_parameter(rule)
+            timeline.drawing._reads_parameter(rule)
 
 
 def parameter_names(cls: type) -> list[str]:

@@ -177,8 +177,8 @@ class Space:
         return self._rng_
 
     def _watch_(self, x: float, y: float, radius: float, kind: type | None) -> None:
-        if self._timeline_ is not None and self._timeline_._guarded:
-            self._timeline_._drawing._reads("neighbours", (x, y, radius, kind))
+        if self._timeline_ is not None and self._timeline_.guarded:
+            self._timeline_.drawing._reads("neighbours", (x, y, radius, kind))
 
     def _site_(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
         """Where the body would stand if sent to the point. Raises if it may not."""

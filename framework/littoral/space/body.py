@@ -52,7 +52,7 @@ class Body(Owner):
     def _diameter_(self) -> float:
         if self._pace_ == 0 or self._law_ is None or self._timeline_ is None:
             return self._size_
-        return self._law_.size_after(self._size_, self._pace_, self._timeline_._now - self._since_)
+        return self._law_.size_after(self._size_, self._pace_, self._timeline_.now - self._since_)
 
     def _export_(self) -> tuple[Any, ...]:
         return (

@@ -90,7 +90,7 @@ class Lattice(Space):
 
     def taken_sides(self, column: int, row: int) -> int:
         """Which of a cell's four neighbours are taken: 1 (+y) + 2 (−y) + 4 (+x) + 8 (−x)."""
-        guarded = self._timeline_ is not None and self._timeline_._guarded
+        guarded = self._timeline_ is not None and self._timeline_.guarded
         if 0 < column < self.columns - 1 and 0 < row < self.rows - 1 and not guarded:
             cell = row * self.columns + column
             upright = self._is_taken_(cell + self.columns) + 2 * self._is_taken_(
@@ -156,8 +156,8 @@ class Lattice(Space):
 
     def vacancy(self) -> float:
         """The share of cells that are vacant."""
-        if self._timeline_ is not None and self._timeline_._guarded:
-            self._timeline_._drawing._reads("count", None)
+        if self._timeline_ is not None and self._timeline_.guarded:
+            self._timeline_.drawing._reads("count", None)
         return self._vacant_ / self._sites_
 
     def contains(self, x: float, y: float) -> bool:
@@ -260,7 +260,7 @@ class Lattice(Space):
 
     def _look_at_(self, column: int, row: int) -> int:
         """The number of a cell that a rule asks about, or −1 if there is no such cell."""
-        if self._timeline_ is not None and self._timeline_._guarded:
+        if self._timeline_ is not None and self._timeline_.guarded:
             self._watch_cell_(column, row)
         if 0 <= column < self.columns and 0 <= row < self.rows:
             return row * self.columns + column

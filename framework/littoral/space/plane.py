@@ -65,7 +65,7 @@ class Plane(Space):
     def obstacle(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
         if self.overlap or self._timeline_ is None:
             return None
-        now = self._timeline_._now
+        now = self._timeline_.now
         if (
             x == self._free_x_
             and y == self._free_y_

@@ -224,7 +224,7 @@ class Decoder:
             self.fill(value, data["fields"])
         elif tag == "spent_call":
             time, priority, order = data["place"]
-            value = known(Call(self.sim, priority, print, (), None))
+            value = known(Call(self.sim.timeline, priority, print, (), None))
             value.callback, value.args, value.owner = map(self.decode, data["parts"])
             value._reinstate(time, order, False)
         elif tag == "parameters":

@@ -47,7 +47,7 @@ def snapshot(sim: Simulation) -> dict[str, Any]:
 def _snapshot(sim: Simulation) -> dict[str, Any]:
     encoder = Encoder()
     agents = sim.agents()
-    calls = sorted((e for e in sim._queue.events() if isinstance(e, Call)), key=Call._key)
+    calls = sorted((e for e in sim.timeline.queue.events() if isinstance(e, Call)), key=Call._key)
     encoder.know(sim, "simulation")
     encoder.know(sim.rng, "rng")
     encoder.know(sim.space, "space")
@@ -66,7 +66,7 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
         "time": sim.now,
         "seed": sim.seed,
         "check": sim.check,
-        "counters": [sim._last_id, sim._scheduled, sim.events_fired],
+        "counters": [sim._last_id, sim.timeline.scheduled, sim.events_fired],
         "rng": sim.rng._export(),
         "params": encoder.encode(sim.params, "sim.params"),
         "space": _space(sim.space, encoder),
@@ -134,8 +134,8 @@ class _Revival:
         decoder.sim = sim
         for kind, thing in ("simulation", sim), ("rng", sim.rng), ("space", space):
             decoder.know(thing, kind)
-        sim._now = document["time"]
-        sim._last_id, sim._scheduled, sim.events_fired = document["counters"]
+        sim.timeline.now = document["time"]
+        sim._last_id, sim.timeline.scheduled, sim.events_fired = document["counters"]
         if changes.seed is None:
             sim.rng._import(document["rng"])
         agents = self._agents()
@@ -179,7 +179,7 @@ class _Revival:
     def _call(self, number: int, saved: dict[str, Any]) -> Call:
         time, priority, order = saved["key"]
         owner = saved["owner"] and self.decoder.decode({"$": "agent", "key": saved["owner"]})
-        call = Call(self.sim, priority, print, (), owner)
+        call = Call(self.sim.timeline, priority, print, (), owner)
         call._reinstate(time, order, True)
         self.decoder.know(call, "call", number)
         return call

@@ -49,20 +49,19 @@ cdef class Queue:
     cpdef Event first(self)
 
 cdef class Timeline:
-    cdef readonly Queue _queue
-    cdef public double _now
-    cdef public long long _scheduled
-    cdef list _stale
-    cdef Py_ssize_t _marked
-    cdef Event _firing, _drawing
-    cdef bint _guarded
+    cdef readonly Queue queue
+    cdef public double now
+    cdef public long long scheduled
+    cdef list stale
+    cdef Py_ssize_t marked
+    cdef Event firing, drawing
+    cdef bint guarded
 
-    cpdef double time(self) except? -1
     @cython.locals(time=double, delay=double)
-    cdef double _resolve(self, at, after) except? -1
+    cdef double resolve(self, at, after) except? -1
     @cython.locals(event=Reactive, done=Py_ssize_t)
-    cdef int _settle(self) except -1
+    cdef int settle(self) except -1
     @cython.final
-    cdef int _enqueue(self, Event event, double time) except -1
+    cdef int enqueue(self, Event event, double time) except -1
     @cython.final
-    cdef int _withdraw(self, Event event) except -1
+    cdef int withdraw(self, Event event) except -1

@@ -36,14 +36,14 @@ class Event:
     def cancel(self) -> None:
         """Take the event off the queue. Does nothing if it is not pending."""
         self._catch_up()
-        self._timeline._withdraw(self)
+        self._timeline.withdraw(self)
 
     def reschedule(self, at: float | None = None, after: float | None = None) -> None:
         """Move the event to a new time, behind others that tie with it. Revives a spent event."""
-        time = self._timeline._resolve(at, after)
+        time = self._timeline.resolve(at, after)
         self._catch_up()
         self._revive()
-        self._timeline._enqueue(self, time)
+        self._timeline.enqueue(self, time)
 
     def _precedes(self, other: Event) -> bool:
         if self._time != other._time:
@@ -57,12 +57,12 @@ class Event:
 
     def _reinstate(self, time: float, order: int, pending: bool) -> None:
         """Take the very place in the queue that a checkpoint recorded."""
-        self._timeline._withdraw(self)
+        self._timeline.withdraw(self)
         self._time = time
         self._order = order
         if pending:
             self._revive()
-            self._slot = 0 if self._aside else self._timeline._queue.push(self)
+            self._slot = 0 if self._aside else self._timeline.queue.push(self)
 
     def _fire(self) -> None:
         raise NotImplementedError
@@ -97,10 +97,10 @@ class Reactive(Event):
         if not self._stale:
             self._stale = True
             timeline = self._timeline
-            if timeline._marked == len(timeline._stale):
-                timeline._stale.append(None)
-            timeline._stale[timeline._marked] = self
-            timeline._marked += 1
+            if timeline.marked == len(timeline.stale):
+                timeline.stale.append(None)
+            timeline.stale[timeline.marked] = self
+            timeline.marked += 1
 
     def _update(self) -> None:
         raise NotImplementedError
@@ -142,7 +142,7 @@ class Call(Event):
 
     def cancel(self) -> None:
         """Take the event off the queue. Does nothing if it is not pending."""
-        self._timeline._withdraw(self)
+        self._timeline.withdraw(self)
         if self.owner is not None:
             self.owner._release_(self)
 
@@ -180,84 +180,49 @@ class Timeline:
     """The current time and the queue of what is to come."""
 
     def __init__(self, queue: Queue) -> None:
-        self._queue = queue
-        self._now = 0.0
-        self._scheduled = 0
-        self._stale: list[Any] = []
-        self._marked = 0  # how much of `_stale` is in use; a list would reallocate as it emptied
-        self._firing: Event | None = None
-        self._drawing: Event = None  # type: ignore[assignment]
-        self._guarded = False  # whether the rate of `_drawing` is being computed
+        self.queue = queue
+        self.now = 0.0
+        self.scheduled = 0
+        self.stale: list[Any] = []
+        self.marked = 0  # how much of `stale` is in use; a list would reallocate as it emptied
+        self.firing: Event | None = None
+        self.drawing: Event = None  # type: ignore[assignment]
+        self.guarded = False  # whether the rate of `drawing` is being computed
 
-    @property
-    def now(self) -> float:
-        """The simulated time."""
-        return self.time()
-
-    def time(self) -> float:
-        """The same as `now`, and faster in a compiled rule."""
-        if self._guarded:
-            self._drawing._reads_time("sim.now")
-        return self._now
-
-    def schedule(
-        self,
-        callback: Callable[..., object],
-        *args: Any,
-        at: float | None = None,
-        after: float | None = None,
-        priority: int = 0,
-        owner: Owner | None = None,
-    ) -> Event:
-        """Call `callback(*args)` at a time, or after a delay.
-
-        Among events at one time, lower `priority` fires first. If `owner` is an agent, removing
-        it cancels the call.
-        """
-        if not callable(callback):
-            raise InputError(f"schedule needs a function to call, not {callback!r}.")
-        if priority % 1 or abs(priority) > 1_000_000_000:
-            raise InputError(f"A priority is a whole number within ±10⁹, not {priority!r}.")
-        time = self._resolve(at, after)
-        call = Call(self, int(priority), callback, args, owner)
-        call._revive()
-        self._enqueue(call, time)
-        return call
-
-    def _resolve(self, at: float | None, after: float | None) -> float:
+    def resolve(self, at: float | None, after: float | None) -> float:
         if after is not None and at is None:
             delay = float(after)
             if not delay >= 0:
                 raise InputError(f"Cannot schedule after {after}: a delay must be 0 or more.")
-            return self._now + delay
+            return self.now + delay
         if at is not None and after is None:
             time = float(at)
-            if not time >= self._now:
-                raise InputError(f"Cannot schedule at {at}: the time is already {self._now}.")
+            if not time >= self.now:
+                raise InputError(f"Cannot schedule at {at}: the time is already {self.now}.")
             return time
         raise InputError("Give exactly one of at= and after=.")
 
-    def _settle(self) -> None:
+    def settle(self) -> None:
         """Draw again every event that has been marked, in the order of marking."""
         done = 0
-        while done < self._marked:
-            event = self._stale[done]
+        while done < self.marked:
+            event = self.stale[done]
             if event is not None and event._stale:
                 event._update()
-            self._stale[done] = None
+            self.stale[done] = None
             done += 1
-        self._marked = 0
+        self.marked = 0
 
-    def _enqueue(self, event: Event, time: float) -> None:
-        self._withdraw(event)
-        self._scheduled += 1
-        event._order = self._scheduled
+    def enqueue(self, event: Event, time: float) -> None:
+        self.withdraw(event)
+        self.scheduled += 1
+        event._order = self.scheduled
         event._time = time
-        event._slot = 0 if event._aside else self._queue.push(event)
+        event._slot = 0 if event._aside else self.queue.push(event)
 
-    def _withdraw(self, event: Event) -> None:
+    def withdraw(self, event: Event) -> None:
         slot = event._slot
         if slot >= 0:
             event._slot = -1
             if not event._aside:
-                self._queue.remove(event, slot)
+                self.queue.remove(event, slot)
