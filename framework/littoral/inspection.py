@@ -39,7 +39,7 @@ def audit(sim: Any) -> None:
     """Raise if any clock's rate is stale, or any two solid agents overlap."""
     for driver in sim._drivers:
         for clock in driver.clocks():
-            clock._audit()
+            clock.audit()
     if sim.space is not None:
         for agent in sim.agents():
             if agent._solid_ and (other := sim.space.obstacle(agent.x, agent.y, agent.size, agent)):

@@ -37,6 +37,7 @@ cdef class Simulation(World):
     cpdef refresh(self, Agent agent=*)
     @cython.locals(rule=EncounterRule, k=Py_ssize_t)
     cpdef encounter(self, Agent first, Agent second)
+    @cython.locals(driver=Driver)
     cpdef Driver _attach(self, rule)
     @cython.locals(driver=Driver)
     cdef Driver _driver(self, rule)

@@ -10,10 +10,12 @@ import cython
 
 from littoral.agents.agent import Agent
 from littoral.agents.world import World
-from littoral.clocks.clock import Driver
+from littoral.clocks.clock import Driver, driver_for
+from littoral.clocks.timing import Timing
 from littoral.errors import InputError, RuleError, unknown
 from littoral.inspection import agent_table, audit, explain
 from littoral.rules.bases import BaseRule, EncounterRule
+from littoral.rules.hooks import Hooks
 from littoral.space.base import Space
 from littoral.time.events import Event, Queue
 from littoral.time.heap import HeapQueue
@@ -194,9 +196,9 @@ class Simulation(World):
     def add_rule(self, rule: R) -> R:
         """Bring in a rule, at any time, and return it. It acts on the agents already there too."""
         driver = self._attach(rule)
-        if driver.hears:
+        if "added" in Timing(rule).hooks:
             for agent in self.agents(driver.kind):
-                driver.added(agent)
+                rule.added(agent)
         self._unstarted.append(rule)
         return rule
 
@@ -251,10 +253,14 @@ class Simulation(World):
         if rule.sim is self:
             raise InputError(f"{rule!r} is in this simulation already.")
         rule._join_(self)
-        driver = Driver(self, rule, self._outdated)
+        timing = Timing(rule)
+        driver = driver_for(self, rule, timing, self._outdated)
+        driver.install()
+        if timing.hooks:
+            self.watch(Hooks(rule, driver.kind, timing.hooks))
         self._drivers.append(driver)
         self._by_class.clear()
-        if driver.follows_everything:
+        if driver.restless:
             self._restless.append(driver.clock)
         if isinstance(rule, EncounterRule):
             self._encounters += [rule, *driver.kind]

@@ -67,6 +67,7 @@ cdef class World:
     @cython.final
     cdef inline list _family(self, kind)
     cdef list _kin(self, kind)
+    cdef int watch(self, Watcher watcher) except -1
     cdef int _subscribe(self, Population population) except -1
 
 @cython.locals(agent=Agent, k=Py_ssize_t)

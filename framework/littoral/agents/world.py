@@ -312,7 +312,8 @@ class World:
             self._families[kind] = family
         return family
 
-    def _watch(self, watcher: Watcher) -> None:
+    def watch(self, watcher: Watcher) -> None:
+        # From now on, tell the watcher of the agents that it follows.
         self._watchers.append(watcher)
         for population in self._populations.values():
             self._subscribe(population)

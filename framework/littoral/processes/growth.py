@@ -48,7 +48,7 @@ class GrowUntilContact(Rule):
         space = self.sim.space
         self._plane_ = space if isinstance(space, Plane) and not space.overlap else None
         self._clockless_ = self._plane_ is None
-        self.sim._watch(ContactWatcher(self))
+        self.sim.watch(ContactWatcher(self))
 
     def added(self, agent: Agent) -> None:
         if agent._law_ is not None and agent._law_ is not self._law_:
@@ -139,7 +139,7 @@ def review(agent: Agent) -> None:
     """Have the agent's growth clock drawn again."""
     clock: Any = agent._clock_
     while clock is not None:
-        if isinstance(clock._driver.rule, GrowUntilContact):
+        if isinstance(clock.driver.rule, GrowUntilContact):
             clock._respin()
         clock = clock._sibling
 

@@ -80,7 +80,7 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
             {
                 "class": encoder.code_number(type(driver.rule)),
                 "fields": encoder.fields(rule_attributes(driver.rule), repr(driver.rule)),
-                "clocks": [clock._export() for clock in driver.clocks()],
+                "clocks": [clock.saved() for clock in driver.clocks()],
             }
             for driver in sim._drivers
         ],
@@ -199,10 +199,8 @@ class _Revival:
             for name, value in state.items():  # in case `prepare` has reset it
                 if name not in rule._caches_:
                     setattr(rule, name, value)
-            for agent in sim.agents(driver.kind) if driver.hears else ():
-                driver.equip(agent)
             for clock, times in zip(driver.clocks(), record["clocks"], strict=True):
-                clock._import(times, reseeded)
+                clock.restore(times, reseeded)
         self._regrow()
         for rule in wanted:
             if rule.sim is not sim:
