@@ -40,7 +40,7 @@ def audit(sim: Any) -> None:
     for driver in sim._drivers:
         for clock in driver.clocks():
             clock.audit()
-    if sim.space is not None:
+    if sim.space is not None and sim.peek() > sim.now:  # else some discs may be about to stop
         for agent in sim.agents():
             if agent._solid_ and (other := sim.space.obstacle(agent.x, agent.y, agent.size, agent)):
                 raise RuleError(f"{agent!r} overlaps {other!r}.")

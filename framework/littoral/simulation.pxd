@@ -14,6 +14,7 @@ cdef class Simulation(World):
     cdef readonly object queue
     cdef public object seed, params, stop_reason
     cdef public bint check
+    cdef bint _running
     cdef public long long events_fired
     cdef readonly dict state
     cdef readonly list _drivers, _unstarted
@@ -28,6 +29,7 @@ cdef class Simulation(World):
     @cython.final
     @cython.locals(clock=Clock, event=Event)
     cdef inline Event _next(self)
+    cpdef bint _is_running(self) except -1
     cdef int _begin(self) except -1
     @cython.final
     @cython.locals(driver=Driver, clock=Clock)

@@ -63,6 +63,7 @@ class Simulation(World):
         self.params = params
         self.state: dict[str, Any] = {}
         self.events_fired = 0
+        self._running = False
         self.stop_reason: str | None = None
         self._drivers: list[Any] = []
         self._by_class: dict[type, Driver] = {}
@@ -101,7 +102,7 @@ class Simulation(World):
 
     def peek(self) -> float:
         """The time of the next event, or infinity."""
-        if self.timeline.firing is None:
+        if not self._is_running():
             reason = self.stop_reason
             self._advance(self.timeline.now, 0)
             self.stop_reason = self.stop_reason or reason
@@ -114,8 +115,9 @@ class Simulation(World):
 
     def _advance(self, until: float, budget: int) -> None:
         """Fire at most `budget` events; any number if it is negative."""
-        if self.timeline.firing is not None:
-            raise InputError("A simulation cannot be run from inside one of its own events.")
+        if self._is_running():
+            raise InputError("A simulation cannot be run from inside one of its own rules.")
+        self._running = True
         self.stop_reason = None
         instant, crowd, patience = self.timeline.now, 0, PATIENCE
         try:
@@ -143,10 +145,10 @@ class Simulation(World):
             raise
         finally:
             self.timeline.firing = self.timeline.drawing = None  # type: ignore[assignment]
-            self.timeline.guarded = False
+            self.timeline.guarded = self._running = False
 
     def _is_running(self) -> bool:
-        return self.timeline.firing is not None
+        return self._running or self.notices._telling
 
     def _next(self) -> Event | None:
         event = self.timeline.queue.first()
@@ -165,7 +167,8 @@ class Simulation(World):
 
     def _catch_up(self) -> None:
         """Bring every clock into line with what has just changed."""
-        if self.timeline.marked:
+        while self.timeline.marked or self.notices.posted:
+            self.tell()
             self.timeline.settle()
         while self._outdated:
             driver = self._outdated.pop()
@@ -196,10 +199,13 @@ class Simulation(World):
     def add_rule(self, rule: R) -> R:
         """Bring in a rule, at any time, and return it. It acts on the agents already there too."""
         driver = self._attach(rule)
-        if "added" in Timing(rule).hooks:
-            for agent in self.agents(driver.kind):
-                rule.added(agent)
+        driver.take_on(False)
         self._unstarted.append(rule)
+        if "added" in (hooks := Timing(rule).hooks):
+            listeners: list[Any] = [Hooks(rule, driver.kind, hooks)]
+            for agent in self.agents(driver.kind):
+                self.notices.post(listeners, "added", agent, 0.0, 0.0)
+        self.tell()
         return rule
 
     def rule(self, cls: type[R]) -> R:
@@ -257,7 +263,7 @@ class Simulation(World):
         driver = driver_for(self, rule, timing, self._outdated)
         driver.install()
         if timing.hooks:
-            self.watch(Hooks(rule, driver.kind, timing.hooks))
+            self.listen(Hooks(rule, driver.kind, timing.hooks))
         self._drivers.append(driver)
         self._by_class.clear()
         if driver.restless:

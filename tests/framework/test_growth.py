@@ -134,3 +134,25 @@ def test_a_size_that_would_overlap_is_refused():
     with pytest.raises(lt.PlacementError, match="overlap Dot 2"):
         dot.size = 5.1
     assert dot.size == 1
+
+
+@pytest.mark.parametrize("start", [1e7, 1e12])
+def test_discs_do_not_overlap_however_late_they_meet(start):
+    sim = growing(lt.Linear(1), lt.Plane(10, 10), check=True)
+    sim.run(start)
+    for _ in range(100):
+        sim.add(Dot(), *sim.space.random_point())
+    sim.run(start + 30)
+    discs = sim.discs()
+    gaps = (
+        squareform(pdist(discs[:, :2])) - (discs[:, 2, None] + discs[:, 2]) / 2 + 99 * np.eye(100)
+    )
+    assert gaps.min() > -1e-8
+    assert gaps.min(axis=1).max() < 1e-8 + 2 * math.ulp(start)
+
+
+def test_a_class_under_two_growth_rules_is_refused_and_nothing_changes():
+    sim = growing(lt.Linear(1), None, lt.GrowUntilContact(lt.Agent, lt.Linear(2)))
+    with pytest.raises(lt.RuleError, match="two growth rules"):
+        sim.add(Dot(), 5, 5)
+    assert sim.count() == 0

@@ -19,6 +19,7 @@ cdef class Population(Host):
     cdef readonly Py_ssize_t count
     cdef bint solid, reactive
     cdef list roll, on_added, on_removed, on_moved, on_changed, tallies
+    cdef list hear_added, hear_removed, hear_moved, hear_changed
 
     @cython.final
     cdef int enrol(self, Agent agent) except -1

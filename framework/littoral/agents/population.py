@@ -7,6 +7,7 @@ from typing import Any
 import cython
 
 from littoral.agents.agent import Agent
+from littoral.agents.notices import Listener
 from littoral.space.body import Host
 
 if not cython.compiled:
@@ -14,7 +15,7 @@ if not cython.compiled:
 
 
 class Watcher:
-    """Part of the engine that must hear of changes to agents of some classes.
+    """Part of the engine's bookkeeping for changes to agents. It never runs users' code.
 
     `topics` are among "added", "removed", "moved" and "changed" (in size or state).
     `follows_agent` says that it keeps clocks which moves and changes make stale.
@@ -61,6 +62,10 @@ class Population(Host):
         self.on_moved: list[Any] = []
         self.on_changed: list[Any] = []
         self.tallies: list[Any] = []
+        self.hear_added: list[Listener] = []
+        self.hear_removed: list[Listener] = []
+        self.hear_moved: list[Listener] = []
+        self.hear_changed: list[Listener] = []
 
     def enrol(self, agent: Agent) -> None:
         """Append an agent, whose id is the highest yet."""

@@ -1,6 +1,7 @@
 cimport cython
 
 from littoral.agents.agent cimport Agent, checked_size
+from littoral.agents.notices cimport Listener, Notices
 from littoral.agents.population cimport Population, Watcher, merged
 from littoral.agents.sizes cimport SizeSum
 from littoral.space.base cimport Space
@@ -16,8 +17,9 @@ cdef class World
 cdef class Residents(Population):
     cdef World _world
 
-    @cython.locals(watcher=Watcher, agent=Agent)
-    cdef int restated(self, Body body) except -1
+    @cython.final
+    @cython.locals(watcher=Watcher)
+    cdef int note_change(self, Agent agent) except -1
     @cython.final
     @cython.locals(total=SizeSum)
     cdef inline int tally(self, Agent agent, int sign) except -1
@@ -38,7 +40,9 @@ cdef class World:
     cdef public long long _last_id
     cdef readonly dict _size_sums
     cdef dict _populations, _families
-    cdef list _watchers, _last_family
+    cdef list _watchers, _listeners, _last_family
+    cdef Notices notices
+    cdef long long living
     cdef object _last_kind
 
     cpdef double time(self) except? -1
@@ -58,7 +62,8 @@ cdef class World:
     cpdef SizeSum size_sum(self, kind)
 
     @cython.final
-    cdef inline int _admit(self, Agent agent, Population population) except -1
+    cdef inline int tell(self) except -1
+    cdef bint _outlives_its_news(self, Agent agent) except -1
     cpdef _revive(self, Agent agent, saved, bint alive)
     @cython.final
     cdef inline Residents _home(self, Agent agent)
@@ -68,6 +73,7 @@ cdef class World:
     cdef inline list _family(self, kind)
     cdef list _kin(self, kind)
     cdef int watch(self, Watcher watcher) except -1
+    cdef int listen(self, Listener listener) except -1
     cdef int _subscribe(self, Population population) except -1
 
 @cython.locals(agent=Agent, k=Py_ssize_t)

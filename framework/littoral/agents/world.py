@@ -9,6 +9,7 @@ import cython
 import numpy as np
 
 from littoral.agents.agent import Agent, checked_size
+from littoral.agents.notices import Listener, Notices
 from littoral.agents.population import Population, Watcher, merged
 from littoral.agents.sizes import SizeSum
 from littoral.errors import InputError, PlacementError
@@ -35,10 +36,16 @@ class Residents(Population):
         self._world = world
 
     def restated(self, body: Any) -> None:
-        agent: Agent = body
+        self.note_change(body)
+        self._world.tell()
+
+    def note_change(self, agent: Agent) -> None:
+        """Do the bookkeeping for a change of state, and leave the hooks to be told later."""
         self._mark_clocks(agent)
         for watcher in self.on_changed:
             watcher.restated(agent)
+        if self.hear_changed:
+            self._world.notices.post(self.hear_changed, "changed", agent, 0.0, 0.0)
 
     def resize(self, body: Any, size: float) -> None:
         self._world.resize(body, size)
@@ -74,11 +81,14 @@ class World:
         self.space = space
         self.rng = rng
         self._last_id = 0
+        self.living = 0
         self._populations: dict[type, Residents] = {}
         self._families: dict[type, list[Any]] = {}
         self._last_kind: type | None = None
         self._last_family = self._kin(Agent)
-        self._watchers: list[Any] = []
+        self._watchers: list[Watcher] = []
+        self._listeners: list[Listener] = []
+        self.notices = Notices()
         self._size_sums: dict[type, SizeSum] = {}
         if space is not None:
             space._join_(self.timeline, rng)
@@ -134,26 +144,39 @@ class World:
             x, y = self.space._site_(agent, x, y, overhang)
         elif x == x or y == y:
             raise PlacementError("This simulation has no space, so add takes no position.")
-        self._last_id += 1
-        agent._identify_(self._last_id, self.timeline.now, True)
+        agent._identify_(self._last_id + 1, self.timeline.now, True)
         agent._place_(x, y)
         agent._reach_ = agent._size_ / 2 if agent._solid_ else 0.0
+        if self.space is not None:
+            try:
+                self.space._enter_(agent)  # first, since a user's own space may raise
+            except BaseException:
+                agent._identify_(0, 0.0, False)
+                raise
+        self._last_id += 1
         population.tally(agent, 1)
-        self._admit(agent, population)
+        agent._timeline_ = self.timeline
+        population.enrol(agent)
+        self.living += 1
         for watcher in population.on_added:
-            if agent.alive:
-                watcher.added(agent)
+            watcher.added(agent)
+        if population.hear_added:
+            self.notices.post(population.hear_added, "added", agent, 0.0, 0.0)
+        self.tell()
         return agent
 
     def remove(self, agent: Agent) -> None:
         """Take an agent out for good, and cancel every event that it owns."""
         population = self._home(agent)
+        if agent._notice_ and not self._outlives_its_news(agent):
+            return
         warm(agent._clock_)
         warm_slot(population.roll, agent._place_in_roll_)
-        population.tally(agent, -1)
         if self.space is not None:
-            self.space.delete(agent)
+            self.space._leave_(agent)
+        population.tally(agent, -1)
         population.strike(agent)
+        self.living -= 1
         agent._size_ = agent._diameter_()
         agent._since_ = self.timeline.now
         agent._identify_(agent.id, agent.born, False)
@@ -168,18 +191,27 @@ class World:
         agent._timeline_ = None
         for watcher in population.on_removed:
             watcher.removed(agent)
+        if population.hear_removed:
+            self.notices.post(population.hear_removed, "removed", agent, 0.0, 0.0)
+        self.tell()
 
     def move(self, agent: Agent, x: float, y: float = NAN) -> None:
         """Send an agent to (x, y). If it does not fit there, raise and change nothing."""
         population = self._home(agent)
         if self.space is None:
             raise PlacementError("This simulation has no space to move in.")
+        if agent._notice_ and not self._outlives_its_news(agent):
+            return
         x, y = self.space._site_(agent, x, y, False)
+        from_x, from_y = agent.x, agent.y
         if population.on_moved:
             population._lifting(agent, population.on_moved)
         self.space._relocate_(agent, x, y)
         if population.on_moved or population.reactive:
             population._placed(agent, population.on_moved)
+        if population.hear_moved and (x != from_x or y != from_y):
+            self.notices.post(population.hear_moved, "moved", agent, from_x, from_y)
+        self.tell()
 
     def resize(self, agent: Agent, size: float) -> None:
         """The same as `agent.size = size`, and faster in a compiled rule."""
@@ -198,6 +230,9 @@ class World:
         if self.space is not None and agent._solid_:
             self.space._stretch_(agent, size / 2)
         population._placed(agent, population.on_changed)
+        if population.hear_changed:
+            self.notices.post(population.hear_changed, "changed", agent, 0.0, 0.0)
+        self.tell()
 
     def refresh(self, agent: Agent | None = None) -> None:
         """Read an agent's rates again, or all rates, after a change that the engine cannot see."""
@@ -253,11 +288,16 @@ class World:
             return total
         return self._size_sums[kind]
 
-    def _admit(self, agent: Agent, population: Population) -> None:
-        agent._timeline_ = self.timeline
-        population.enrol(agent)
-        if self.space is not None:
-            self.space.insert(agent)
+    def tell(self) -> None:
+        # The bookkeeping is done, so hooks may run.
+        if self.notices.posted:
+            self.notices.tell(self.living)
+
+    def _outlives_its_news(self, agent: Agent) -> bool:
+        self.notices.tell_of(agent)
+        if not agent.alive:
+            self.tell()
+        return agent.alive
 
     def _revive(self, agent: Agent, saved: list[Any], alive: bool) -> None:
         """Give an agent what `Body._export_` recorded, and admit it with no watcher hearing."""
@@ -273,7 +313,11 @@ class World:
                 raise PlacementError(f"The stored {agent!r} is outside the space.")
             population = self._population(type(agent))
             agent._solid_ = population.solid
-            self._admit(agent, population)
+            if self.space is not None:
+                self.space._enter_(agent)
+            agent._timeline_ = self.timeline
+            population.enrol(agent)
+            self.living += 1
 
     def _home(self, agent: Agent) -> Residents:
         if agent is None or agent._timeline_ is not self.timeline:
@@ -283,8 +327,9 @@ class World:
     def _population(self, cls: type) -> Residents:
         population = self._populations.get(cls)
         if population is None:
-            population = self._populations[cls] = Residents(self, cls)
+            population = Residents(self, cls)
             self._subscribe(population)
+            self._populations[cls] = population
             if self.space is not None and not population.solid:
                 self.space._expect_loose_(cls)
             for kind, family in self._families.items():
@@ -314,7 +359,15 @@ class World:
 
     def watch(self, watcher: Watcher) -> None:
         # From now on, tell the watcher of the agents that it follows.
+        for cls in self._populations:
+            watcher.follows(cls)  # which may refuse
         self._watchers.append(watcher)
+        for population in self._populations.values():
+            self._subscribe(population)
+
+    def listen(self, listener: Listener) -> None:
+        # From now on, post it the news of its agents.
+        self._listeners.append(listener)
         for population in self._populations.values():
             self._subscribe(population)
 
@@ -326,6 +379,11 @@ class World:
         population.on_moved = [watcher for watcher in following if "moved" in watcher.topics]
         population.on_changed = [watcher for watcher in following if "changed" in watcher.topics]
         population.reactive = True in [watcher.follows_agent for watcher in following]
+        hearing = [listener for listener in self._listeners if issubclass(cls, listener.kind)]
+        population.hear_added = [each for each in hearing if "added" in each.topics]
+        population.hear_removed = [each for each in hearing if "removed" in each.topics]
+        population.hear_moved = [each for each in hearing if "moved" in each.topics]
+        population.hear_changed = [each for each in hearing if "changed" in each.topics]
         totals = self._size_sums.items()
         population.tallies = [total for kind, total in totals if issubclass(cls, kind)]
 

@@ -34,6 +34,7 @@ cdef class Driver(Watcher):
     @cython.final
     @cython.locals(clock=Clock)
     cdef Clock clock_of(self, Agent agent)
+    cdef resumed(self, Agent agent)
     cpdef list clocks(self)
     cpdef invalidate(self)
     @cython.locals(clock=Clock)

@@ -56,8 +56,18 @@ class Driver(Watcher):
             self.clock = self._new_clock(None)
         elif self.clocked:
             self.world.watch(self)
-            for agent in self.world.agents(self.kind):
+
+    def take_on(self, restored: bool) -> None:
+        """Give clocks to the agents that are there already."""
+        for agent in self.world.agents(self.kind) if self.each is not None else ():
+            if restored:
+                self.resumed(agent)
+            else:
                 self.added(agent)
+
+    def resumed(self, agent: Agent) -> None:
+        """Like `added`, for an agent from a checkpoint, whose clock is about to be restored."""
+        self.added(agent)
 
     def blank_clock(self) -> Clock:
         """A clock of this way of timing, not yet wound."""
@@ -67,9 +77,10 @@ class Driver(Watcher):
         return issubclass(cls, self.kind)
 
     def added(self, agent: Agent) -> None:
-        clock = self._new_clock(agent)
-        clock._sibling = agent._clock_
-        agent._clock_ = clock
+        if self.clocked:
+            clock = self._new_clock(agent)
+            clock._sibling = agent._clock_
+            agent._clock_ = clock
 
     def _new_clock(self, agent: Agent | None) -> Clock:
         if self.spare is not None:
@@ -168,7 +179,7 @@ class Clock(Reactive):
         raise NotImplementedError
 
     def _set(self, time: float) -> None:
-        if time < INFINITY:
+        if time < INFINITY and not self._retired:  # as it may be by the code that gave the time
             self._timeline.enqueue(self, time)
         else:
             self._timeline.withdraw(self)

@@ -17,7 +17,7 @@ class Timing:
     """`method` is "rate", "delay", "step", or None for a rule with no clock."""
 
     def __init__(self, rule: BaseRule) -> None:
-        self._rule = rule
+        self.rule = rule
         self.kind = getattr(rule, "agents", None)
         self._check_agents()
         self.priority = getattr(rule, "priority", 0)
@@ -41,8 +41,8 @@ class Timing:
 
     def _depth(self, name: str) -> int:
         """How far from `object` the class that defines `name` is; 0 if only our bases do."""
-        lineage = type(self._rule).__mro__
-        if name in getattr(self._rule, "__dict__", ()):
+        lineage = type(self.rule).__mro__
+        if name in getattr(self.rule, "__dict__", ()):
             return len(lineage) + 1
         for steps, cls in enumerate(lineage):
             if name in vars(cls) and cls not in _BASES:
@@ -50,13 +50,11 @@ class Timing:
         return 0
 
     def _method(self) -> str | None:
-        rule = self._rule
+        rule = self.rule
         if isinstance(rule, StepRule):
             if not self._depth("step"):
                 raise RuleError(f"{rule!r} must define step().")
             return "step"
-        if getattr(rule, "_clockless_", False):
-            return None
         rate, delay, fire = self._depth("rate"), self._depth("delay"), self._depth("fire")
         if isinstance(rule, EncounterRule):
             if not fire:
@@ -75,7 +73,7 @@ class Timing:
         return None if not fire else "rate" if rate > delay else "delay"
 
     def _check_agents(self) -> None:
-        rule, kind = self._rule, self.kind
+        rule, kind = self.rule, self.kind
         if isinstance(rule, Rule) and not _is_agent_class(kind):
             raise RuleError(f"{rule!r} must say whom it acts on: add `agents = YourAgentClass`.")
         if isinstance(rule, EncounterRule) and not (

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport nextafter, sqrt
 
 from littoral.agents.agent cimport Agent
-from littoral.clocks.clock cimport Clock
+from littoral.clocks.clock cimport Clock, Driver
 from littoral.agents.population cimport Watcher
 from littoral.rules.bases cimport Rule
 from littoral.agents.world cimport World
@@ -15,16 +15,22 @@ cdef class GrowUntilContact(Rule):
     cdef public object agents, law
     cdef readonly Law _law_
     cdef readonly Plane _plane_
-    cdef readonly bint _clockless_
 
-    cpdef added(self, Agent agent)
-    cdef int _restart_(self, Agent agent) except -1
     cdef double _free_pace_(self, Agent agent) except -1
     cpdef fire(self, Agent agent)
     @cython.locals(other=Agent)
     cpdef double delay(self, Agent agent) except? -1
+    cdef double _backed_off_(self, Agent agent, Agent other, double size) except -1
+
+cdef class GrowthClock(Clock):
+    cpdef cancel(self)
+    cpdef reschedule(self, at=*, after=*)
+
+cdef class GrowthDriver(Driver):
+    cdef GrowUntilContact grower
 
 cdef class ContactWatcher(Watcher):
+    cdef bint _clocked
     cdef GrowUntilContact _rule
     cdef Plane _plane
     cdef object _kind
@@ -36,6 +42,7 @@ cdef class ContactWatcher(Watcher):
 
 @cython.locals(clock=Clock)
 cpdef review(Agent agent)
+cpdef regrow(GrowUntilContact rule, Agent agent)
 cpdef attach(Agent agent, Law law)
 cpdef set_pace(World world, Agent agent, Law law, double pace)
 cdef bint touching(Plane plane, Agent first, Agent second) except -1

@@ -10,7 +10,9 @@ import cython
 from littoral.agents.agent import Agent
 from littoral.agents.population import Watcher
 from littoral.agents.world import World
-from littoral.errors import RuleError
+from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.timing import Timing
+from littoral.errors import InputError, RuleError
 from littoral.rules.bases import Rule
 from littoral.space.laws import Law
 from littoral.space.plane import Plane
@@ -21,6 +23,7 @@ if not cython.compiled:
     from littoral.space.plane import TOLERANCE
 
 INFINITY = float("inf")
+NOT_YOURS = "A growth clock marks the next contact, so it cannot be cancelled or rescheduled."
 
 
 class GrowUntilContact(Rule):
@@ -40,27 +43,13 @@ class GrowUntilContact(Rule):
 
     def _join_(self, sim: Any) -> None:
         Rule._join_(self, sim)  # first, since a subclass may choose its law in `prepare`
-        self._caches_.update(("_law_", "_plane_", "_clockless_"))
+        self._caches_.update(("_law_", "_plane_"))
         law = getattr(self, "law", None)  # by name, so that a subclass can set it in its body
         if not isinstance(law, Law):
             raise RuleError(f"{self!r} needs a law, such as law=lt.VonBertalanffy(200, 0.0004).")
         self._law_ = law
         space = self.sim.space
         self._plane_ = space if isinstance(space, Plane) and not space.overlap else None
-        self._clockless_ = self._plane_ is None
-        self.sim.watch(ContactWatcher(self))
-
-    def added(self, agent: Agent) -> None:
-        if agent._law_ is not None and agent._law_ is not self._law_:
-            raise RuleError(f"{agent!r} is under two growth rules.")
-        set_pace(self.sim, agent, self._law_, self._free_pace_(agent) if self._clockless_ else 0.0)
-
-    def _restart_(self, agent: Agent) -> None:
-        """Take up an agent that has been moved or resized."""
-        if self._plane_ is None:
-            set_pace(self.sim, agent, self._law_, self._free_pace_(agent))
-        else:
-            review(agent)
 
     def _free_pace_(self, agent: Agent) -> float:
         law = self._law_
@@ -71,6 +60,7 @@ class GrowUntilContact(Rule):
 
     def delay(self, agent: Agent) -> float:
         """Stop or start the disc as its neighbours require; return the wait until it matters."""
+        self.sim._home(agent)
         law = self._law_
         size = agent._diameter_()
         pace = self._free_pace_(agent)
@@ -83,6 +73,7 @@ class GrowUntilContact(Rule):
         for other in others:
             if touching(plane, agent, other):
                 pace = 0.0
+                size = self._backed_off_(agent, other, size)
         set_pace(self.sim, agent, law, pace)
         if pace == 0:
             plane._stretch_(agent, size / 2)
@@ -98,15 +89,80 @@ class GrowUntilContact(Rule):
         now = self.sim.timeline.now
         return max(wait, nextafter(now, INFINITY) - now)  # never so soon that time stands still
 
+    def _backed_off_(self, agent: Agent, other: Agent, size: float) -> float:
+        """Late in a long run, the nearest instant that a float can hold may be past the contact."""
+        assert self._plane_ is not None
+        apart = self._plane_.distance(agent.x, agent.y, other.x, other.y)
+        room = max(2 * apart - other._diameter_(), 0.0)
+        if agent._pace_ == 0 or size - room <= TOLERANCE * apart:
+            return size
+        population = self.sim._home(agent)
+        population.tally(agent, -1)
+        agent._size_, agent._since_ = room, self.sim.timeline.now
+        population.tally(agent, 1)
+        return room
+
+
+class GrowthClock(Clock):
+    """Due when a disc must next be reviewed."""
+
+    def cancel(self) -> None:
+        raise InputError(NOT_YOURS)
+
+    def reschedule(self, at: float | None = None, after: float | None = None) -> None:
+        raise InputError(NOT_YOURS)
+
+    def _draw(self) -> None:
+        if self._spent:
+            self._set(self._timeline.now + self.driver.each.delay(self.agent))
+
+
+class GrowthDriver(Driver):
+    """Gives clocks only to discs that can meet, or whose rate is a function to call."""
+
+    @staticmethod
+    def suits(timing: Timing) -> bool:
+        return isinstance(timing.rule, GrowUntilContact)
+
+    def install(self) -> None:
+        self.grower: GrowUntilContact = self.rule  # type: ignore[assignment]
+        self.clocked = self.grower._plane_ is not None or self.grower._law_.varies
+        self.world.watch(self)
+        self.world.watch(ContactWatcher(self.grower, self.clocked))
+
+    def blank_clock(self) -> Clock:
+        return GrowthClock.__new__(GrowthClock)
+
+    def follows(self, cls: type) -> bool:
+        if not issubclass(cls, self.kind):
+            return False
+        for other in self.world._watchers:
+            if (
+                isinstance(other, GrowthDriver)
+                and other is not self
+                and issubclass(cls, other.kind)
+            ):
+                raise RuleError(f"{cls.__name__} is under two growth rules.")
+        return True
+
+    def added(self, agent: Agent) -> None:
+        Driver.added(self, agent)
+        pace = 0.0 if self.clocked else self.grower._free_pace_(agent)
+        set_pace(self.world, agent, self.grower._law_, pace)
+
+    def resumed(self, agent: Agent) -> None:
+        Driver.added(self, agent)
+
 
 class ContactWatcher(Watcher):
     """Has discs reviewed when something that they touch, or might, comes, goes or changes."""
 
-    def __init__(self, rule: GrowUntilContact) -> None:
+    def __init__(self, rule: GrowUntilContact, clocked: bool) -> None:
         Watcher.__init__(
             self, {"moved", "changed"} | ({"added", "removed"} if rule._plane_ else set())
         )
         self._rule = rule
+        self._clocked = clocked
         self._plane = rule._plane_
         self._kind: Any = getattr(rule, "agents", None)
 
@@ -129,19 +185,28 @@ class ContactWatcher(Watcher):
                     review(other)
 
     def placed(self, agent: Agent) -> None:
-        if isinstance(agent, self._kind):
-            self._rule._restart_(agent)
-        else:
+        if not isinstance(agent, self._kind):
             self.added(agent)
+        elif self._clocked:
+            review(agent)
+        else:
+            set_pace(self._rule.sim, agent, self._rule._law_, self._rule._free_pace_(agent))
 
 
 def review(agent: Agent) -> None:
     """Have the agent's growth clock drawn again."""
     clock: Any = agent._clock_
     while clock is not None:
-        if isinstance(clock.driver.rule, GrowUntilContact):
+        if isinstance(clock, GrowthClock):
             clock._respin()
         clock = clock._sibling
+
+
+def regrow(rule: GrowUntilContact, agent: Agent) -> None:
+    """Let the agent go on from its present size under the rule's law."""
+    clocked = rule._plane_ is not None or rule._law_.varies
+    set_pace(rule.sim, agent, rule._law_, 0.0 if clocked else rule._free_pace_(agent))
+    review(agent)
 
 
 def attach(agent: Agent, law: Law | None) -> None:
@@ -162,7 +227,7 @@ def set_pace(world: World, agent: Agent, law: Law | None, pace: float) -> None:
     agent._pace_ = pace
     population.tally(agent, 1)
     if not newborn:
-        population.restated(agent)
+        population.note_change(agent)
 
 
 def touching(plane: Plane, first: Agent, second: Agent) -> bool:
@@ -192,3 +257,6 @@ def time_to_meet(agent: Agent, other: Agent, total: float) -> float:
             break
         wait += (total - u - v) / speed
     return wait
+
+
+WAYS.append(GrowthDriver)

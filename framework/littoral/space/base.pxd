@@ -18,6 +18,7 @@ cdef class Space:
     cdef list _loose_classes_
     cdef object _asked_for_
     cdef bint _may_be_loose_
+    cdef long long _errand_
     cdef object __weakref__
 
     cpdef Point random_point(self) except *
@@ -41,6 +42,11 @@ cdef class Space:
     cpdef void _watch_(self, double x, double y, double radius, kind) except *
     cdef Point _site_(self, Body body, double x, double y, bint overhang) except *
     cdef int _relocate_(self, Body body, double x, double y) except -1
+    @cython.final
+    cdef int _enter_(self, Body body) except -1
+    @cython.final
+    cdef int _leave_(self, Body body) except -1
+    cpdef int _authorise_(self, Body body, int sign) except -1
     cdef Body _crowder_(self, Body body, double size)
     cdef int _stretch_(self, Body body, double reach) except -1
     cdef list _candidates_(self, double left, double bottom, double right, double top, bint loose, bint discs)

@@ -45,6 +45,7 @@ class Space:
         self._timeline_: Timeline | None = None
         self._rng_: RandomStream | None = None
         self._loose_classes_: list[type] = []
+        self._errand_ = 0  # the id of the agent being inserted, or minus that of one being deleted
         self._consider_(None)
 
     # What rules ask.
@@ -202,9 +203,38 @@ class Space:
 
     def _relocate_(self, body: Body, x: float, y: float) -> None:
         """Move a body to a site that `_site_` returned."""
-        self.delete(body)
+        self._leave_(body)
+        from_x, from_y = body.x, body.y
         body._place_(x, y)
-        self.insert(body)
+        try:
+            self._enter_(body)
+        except BaseException:
+            body._place_(from_x, from_y)
+            self._enter_(body)
+            raise
+
+    def _enter_(self, body: Body) -> None:
+        self._errand_ = body.id
+        try:
+            self.insert(body)
+        finally:
+            self._errand_ = 0
+
+    def _leave_(self, body: Body) -> None:
+        self._errand_ = -body.id
+        try:
+            self.delete(body)
+        finally:
+            self._errand_ = 0
+
+    def _authorise_(self, body: Body, sign: int) -> None:
+        """Let the index change only once, and only as the engine has asked."""
+        if body is None or self._errand_ == 0 or self._errand_ != sign * body.id:
+            raise InputError(
+                "Only the simulation may call a space's insert and delete. "
+                "Use sim.add, sim.move and sim.remove."
+            )
+        self._errand_ = 0
 
     def _crowder_(self, body: Body, size: float) -> Body | None:
         """An agent that leaves a body no room to take this size where it stands."""

@@ -14,7 +14,7 @@ cdef class Body(Owner):
     cdef readonly double x, y
     cdef Timeline _timeline_
     cdef Host _host_
-    cdef int _handle_
+    cdef int _handle_, _notice_
     cdef readonly bint alive, _solid_
     cdef readonly long long id
     cdef double _size_, _since_, _pace_

@@ -36,6 +36,7 @@ class Body(Owner):
         self._reach_ = 0.0  # a radius that it will not outgrow without telling the space
         self._solid_ = False
         self._handle_ = 0  # for the space's own use
+        self._notice_ = 0  # the number of the last news of it that hooks have yet to hear
 
     def _identify_(self, id: int, born: float, alive: bool) -> None:
         if cython.compiled:

@@ -192,6 +192,7 @@ class Lattice(Space):
         return float((self.usable[j : m + 1, i : k + 1] * across * up[:, None]).sum())
 
     def insert(self, agent: Body) -> None:
+        self._authorise_(agent, 1)
         if not agent._solid_:
             self._loose_.insert(agent)
             return
@@ -207,6 +208,7 @@ class Lattice(Space):
         self._take_(self._cell_of_centre_(agent.x, agent.y), agent._handle_)
 
     def delete(self, agent: Body) -> None:
+        self._authorise_(agent, -1)
         if not agent._solid_:
             self._loose_.delete(agent)
             return

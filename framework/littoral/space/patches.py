@@ -55,9 +55,11 @@ class Patches(Space):
         return float(floor(x)), 0.0
 
     def insert(self, agent: Body) -> None:
+        self._authorise_(agent, 1)
         self._members_[int(agent.x)][agent.id] = agent
 
     def delete(self, agent: Body) -> None:
+        self._authorise_(agent, -1)
         del self._members_[int(agent.x)][agent.id]
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:

@@ -82,9 +82,11 @@ class Plane(Space):
         return None
 
     def insert(self, agent: Body) -> None:
+        self._authorise_(agent, 1)
         self._index_of_(agent).insert(agent)
 
     def delete(self, agent: Body) -> None:
+        self._authorise_(agent, -1)
         self._index_of_(agent).delete(agent)
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:

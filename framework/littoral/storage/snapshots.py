@@ -9,7 +9,7 @@ from typing import Any
 import littoral
 from littoral.agents.agent import Agent, attributes_of, blank
 from littoral.errors import StorageError
-from littoral.processes.growth import GrowUntilContact, attach, review, set_pace
+from littoral.processes.growth import GrowUntilContact, attach, regrow, set_pace
 from littoral.rules.bases import SETTINGS, BaseRule, rule_attributes
 from littoral.simulation import RareCollections, Simulation
 from littoral.space.base import Space
@@ -199,7 +199,10 @@ class _Revival:
             for name, value in state.items():  # in case `prepare` has reset it
                 if name not in rule._caches_:
                     setattr(rule, name, value)
-            for clock, times in zip(driver.clocks(), record["clocks"], strict=True):
+            driver.take_on(True)
+            for clock, times in zip(
+                driver.clocks(), record["clocks"], strict=bool(record["clocks"])
+            ):
                 clock.restore(times, reseeded)
         self._regrow()
         for rule in wanted:
@@ -222,8 +225,7 @@ class _Revival:
                 continue
             set_pace(self.sim, agent, None, 0.0)
             if rule is not None:
-                rule.added(agent)
-                review(agent)
+                regrow(rule, agent)
 
 
 def _same_law(first: Any, second: Any) -> bool:

@@ -14,6 +14,8 @@ class Event:
     """Something due to happen. Events fire by time, then priority, then order of scheduling."""
 
     def __init__(self, timeline: Timeline, priority: int) -> None:
+        if not isinstance(timeline, Timeline):
+            raise InputError("Events come from sim.schedule and sim.clock.")
         self._timeline = timeline
         self._priority = priority
         self._time = INFINITY

@@ -1,0 +1,39 @@
+cimport cython
+
+from littoral.agents.agent cimport Agent
+
+cdef long long PATIENCE
+cdef int KEPT
+
+cdef class Listener:
+    cdef readonly object kind
+    cdef readonly set topics
+
+    cdef int hear(self, str topic, Agent agent, double x, double y) except -1
+
+@cython.final
+cdef class Notice:
+    cdef Listener listener
+    cdef str topic
+    cdef Agent agent
+    cdef double x, y
+    cdef int earlier
+
+@cython.final
+cdef class Notices:
+    cdef list _queue
+    cdef int posted, _told
+    cdef bint _telling
+    cdef object _error
+
+    @cython.locals(listener=Listener, notice=Notice)
+    cdef int post(self, list listeners, str topic, Agent agent, double x, double y) except -1
+    @cython.locals(patience=cython.longlong)
+    cdef tell(self, long long agents)
+    @cython.locals(notice=Notice)
+    cdef int tell_of(self, Agent agent) except -1
+    @cython.locals(notice=Notice)
+    cdef int _tell(self, int number) except -1
+    cdef Agent _take(self, Notice notice, int number)
+    @cython.locals(notice=Notice)
+    cdef int _give_up(self) except -1
