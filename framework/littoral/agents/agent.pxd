@@ -1,7 +1,8 @@
 cimport cython
 
 from littoral.space.body cimport Body
-from littoral.time.events cimport Call, Reactive
+from littoral.time.calls cimport Call
+from littoral.time.events cimport Reactive
 
 cdef double INFINITY
 cdef dict KINDS

@@ -17,7 +17,8 @@ from littoral.agents.declared import (
 from littoral.compilation import imitate_extension_type
 from littoral.errors import InputError
 from littoral.space.body import Body
-from littoral.time.events import Call, Reactive
+from littoral.time.calls import Call
+from littoral.time.events import Reactive
 
 INFINITY = float("inf")
 NO_DEFAULT: Any = ...

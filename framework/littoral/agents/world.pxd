@@ -6,7 +6,8 @@ from littoral.agents.population cimport Population, Watcher, merged
 from littoral.agents.sizes cimport SizeSum
 from littoral.space.base cimport Space
 from littoral.space.body cimport Body
-from littoral.time.events cimport Call, Queue, Reactive, Timeline
+from littoral.time.calls cimport Call
+from littoral.time.events cimport Queue, Reactive, Timeline
 from littoral.time.prefetch cimport warm, warm_slot
 from littoral.time.stream cimport RandomStream
 

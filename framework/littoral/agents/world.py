@@ -14,7 +14,8 @@ from littoral.agents.population import Population, Watcher, merged
 from littoral.agents.sizes import SizeSum
 from littoral.errors import InputError, PlacementError
 from littoral.space.base import Space
-from littoral.time.events import Call, Event, Owner, Queue, Timeline
+from littoral.time.calls import Call, Owner
+from littoral.time.events import Event, Queue, Timeline
 from littoral.time.stream import RandomStream
 
 if not cython.compiled:

@@ -1,7 +1,8 @@
 cimport cython
 
 from littoral.space.laws cimport Law
-from littoral.time.events cimport Owner, Timeline
+from littoral.time.calls cimport Owner
+from littoral.time.events cimport Timeline
 
 cdef class Body
 

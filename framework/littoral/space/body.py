@@ -8,7 +8,8 @@ import cython
 
 from littoral.compilation import imitate_extension_type
 from littoral.space.laws import Law
-from littoral.time.events import Owner, Timeline
+from littoral.time.calls import Owner
+from littoral.time.events import Timeline
 
 
 class Host:

@@ -25,7 +25,7 @@ from littoral.space.fields import Field, GriddedField
 from littoral.space.habitat import Habitat
 from littoral.space.laws import Linear, VonBertalanffy
 from littoral.storage.code import class_named, function_named, is_findable, name_of
-from littoral.time.events import Call
+from littoral.time.calls import Call
 
 SCALARS = (type(None), bool, int, float, str)
 SEQUENCES: dict[str, Any] = {"list": list, "set": set, "deque": deque}

@@ -15,7 +15,7 @@ from littoral.simulation import RareCollections, Simulation
 from littoral.space.base import Space
 from littoral.storage.code import class_named
 from littoral.storage.codec import Decoder, Encoder
-from littoral.time.events import Call
+from littoral.time.calls import Call
 
 FORMAT_VERSION = 1
 

@@ -3,7 +3,6 @@ cimport cython
 cdef double INFINITY
 
 cdef class Timeline
-cdef class Call
 
 cdef class Event:
     cdef Timeline _timeline
@@ -33,15 +32,6 @@ cdef class Reactive(Event):
     cdef int _mark(self) except -1
     cdef int _update(self) except -1
     cdef int _retire(self) except -1
-
-cdef class Owner:
-    cdef int _adopt_(self, Call call) except -1
-    cdef int _release_(self, Call call) except -1
-
-cdef class Call(Event):
-    cdef public object callback
-    cdef public tuple args
-    cdef public Owner owner
 
 cdef class Queue:
     cpdef int push(self, Event event) except -1

@@ -1,0 +1,12 @@
+from littoral.time.events cimport Event
+
+cdef class Call
+
+cdef class Owner:
+    cdef int _adopt_(self, Call call) except -1
+    cdef int _release_(self, Call call) except -1
+
+cdef class Call(Event):
+    cdef public object callback
+    cdef public tuple args
+    cdef public Owner owner
