@@ -10,7 +10,7 @@ from setuptools.command.build_ext import build_ext
 
 ROOTS = ["framework", "models"]
 SHARED = "littoral._cython"  # Cython's support code, built once instead of into every module
-HEADERS_ONLY = {"__init__", "prefetch"}
+HEADERS_ONLY = {"__init__", "compilation", "prefetch"}
 JOBS = os.cpu_count() or 1
 # No fused multiply-add, so that compiled and interpreted runs agree to the last bit.
 FLAGS = (

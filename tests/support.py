@@ -21,7 +21,11 @@ LITTORAL = [sys.executable, "-m", "littoral"]
 
 def compiled_sources():
     headers = [path for root in ("framework", "models") for path in (ROOT / root).rglob("*.pxd")]
-    return [h.with_suffix(".py") for h in headers if h.stem not in ("__init__", "prefetch")]
+    return [
+        h.with_suffix(".py")
+        for h in headers
+        if h.stem not in ("__init__", "compilation", "prefetch")
+    ]
 
 
 def require(condition, what):

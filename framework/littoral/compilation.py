@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from operator import attrgetter
 from pathlib import Path
@@ -30,3 +32,19 @@ def imitate_extension_type(cls: Any, read_only: tuple[str, ...] = ()) -> None:
     cls.__new__ = staticmethod(allocate)
     for name in read_only:
         setattr(cls, name, property(attrgetter(f"_{name}_")))
+
+
+def amend(cls: type, name: str, value: object) -> None:
+    """Set a member of a class. The header beside this file does the same for an extension type."""
+    setattr(cls, name, value)
+
+
+def caller_would_be_compiled() -> bool:
+    """Whether the function that called ours is in the engine, where C would go round any hook."""
+    return _has_header(sys._getframe(2).f_code.co_filename)
+
+
+@cache
+def _has_header(file: str) -> bool:
+    path = Path(file)
+    return Path(__file__).parent in path.parents and path.with_suffix(".pxd").exists()

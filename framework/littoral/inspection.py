@@ -35,12 +35,9 @@ def agent_table(sim: Any) -> dict[str, Any]:
     }
 
 
-def audit(sim: Any) -> None:
-    """Raise if any clock's rate is stale, or any two solid agents overlap."""
-    for driver in sim._drivers:
-        for clock in driver.clocks():
-            clock.audit()
-    if sim.space is not None and sim.peek() > sim.now:  # else some discs may be about to stop
+def check_overlaps(sim: Any) -> None:
+    """Raise if any two solid agents overlap."""
+    if sim.space is not None:
         for agent in sim.agents():
             if agent._solid_ and (other := sim.space.obstacle(agent.x, agent.y, agent.size, agent)):
                 raise RuleError(f"{agent!r} overlaps {other!r}.")

@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import cython
 
 from littoral.agents.agent import Agent
+from littoral.agents.params import Params
+from littoral.agents.state import State
 from littoral.agents.world import World
-from littoral.clocks.clock import Driver, driver_for
-from littoral.clocks.timing import Timing
+from littoral.clocks.checks import SpotChecks
+from littoral.clocks.clock import Clock
+from littoral.clocks.rulebook import Rulebook
 from littoral.errors import InputError, RuleError, unknown
-from littoral.inspection import agent_table, audit, explain
-from littoral.rules.bases import BaseRule, EncounterRule
-from littoral.rules.hooks import Hooks
+from littoral.inspection import agent_table, check_overlaps, explain
+from littoral.rules.bases import BaseRule
 from littoral.space.base import Space
 from littoral.time.events import Event, Queue
+from littoral.time.followed import RUNNING
 from littoral.time.heap import HeapQueue
 from littoral.time.stream import RandomStream, checked_seed
 
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 if not cython.compiled:
+    from littoral.space.watches import PLACE
 
     def PyErr_CheckSignals() -> None:  # noqa: N802 - stands in for the C function
         """The interpreter looks for Ctrl-C by itself."""
@@ -60,17 +64,13 @@ class Simulation(World):
         self.queue = ("heap" if cython.compiled else "sorted") if queue == "auto" else queue
         World.__init__(self, space, make_queue(self.queue), RandomStream(self.seed))
         self.check = bool(check)
-        self.params = params
-        self.state: dict[str, Any] = {}
+        self._state = State(self.tracker)
+        self._params = Params(self.tracker, params)
         self.events_fired = 0
-        self._running = False
         self.stop_reason: str | None = None
-        self._drivers: list[Any] = []
-        self._by_class: dict[type, Driver] = {}
-        self._restless: list[Any] = []  # clocks that are read after every event, so not queued
-        self._outdated: list[Any] = []
-        self._encounters: list[Any] = []
-        self._unstarted: list[BaseRule] = []
+        self._running = False
+        self.rulebook = Rulebook(self)
+        self._checks = SpotChecks(self, self.rulebook.drivers)
         for rule in rules:
             self.add_rule(rule)
 
@@ -79,6 +79,23 @@ class Simulation(World):
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise InputError("A simulation cannot be pickled or copied; use lt.save or lt.fork.")
+
+    @property
+    def params(self) -> Any:
+        """The model's parameters. Assigning a new set has every rate read again."""
+        return self._params.read()
+
+    @params.setter
+    def params(self, params: Any) -> None:
+        if self.tracker.guarded:
+            raise self.tracker.meddling()
+        self._params = Params(self.tracker, params)
+        self.refresh(None)
+
+    @property
+    def state(self) -> dict[Any, Any]:
+        """A dict for whatever the rules share. A rate follows the keys that it reads."""
+        return self._state
 
     # The loop.
 
@@ -91,8 +108,6 @@ class Simulation(World):
             raise InputError(f"Cannot run until {until}: the time is already {self.timeline.now}.")
         with RareCollections():
             self._advance(until, -1)
-        if self.stop_reason is None and until < INFINITY:
-            self.timeline.now = until
 
     def step(self) -> bool:
         """Fire the next event. False if there is none."""
@@ -114,71 +129,81 @@ class Simulation(World):
         self.stop_reason = reason
 
     def _advance(self, until: float, budget: int) -> None:
-        """Fire at most `budget` events; any number if it is negative."""
+        """Fire at most `budget` events. If it is negative, fire all and go on to `until`."""
         if self._is_running():
             raise InputError("A simulation cannot be run from inside one of its own rules.")
+        timeline, checks = self.timeline, self._checks
+        outer = RUNNING.tracker
+        RUNNING.tracker = self.tracker
         self._running = True
         self.stop_reason = None
-        instant, crowd, patience = self.timeline.now, 0, PATIENCE
+        instant, crowd, patience = timeline.now, 0, PATIENCE
         try:
-            self._begin()
+            self._params.poll()
+            self.rulebook.resume()
+            event = self._next()
+            self._inspect(None, event)
             while budget != 0 and self.stop_reason is None:
-                event = self._next()
                 if event is None or event._time > until or event._time == INFINITY:
                     break
-                self.timeline.withdraw(event)
-                self.timeline.now = event._time
-                self.timeline.firing = event
-                self.events_fired += 1
-                event._fire()
-                self._catch_up()
+                self._fire(event)
+                fired, event = event, self._next()
+                checks.countdown -= 1
+                if checks.countdown <= 0 or self.check:
+                    self._inspect(fired, event)
                 budget -= 1
-                if self.timeline.now - instant > 1e-15 * max(1.0, instant):
-                    instant, crowd, patience = self.timeline.now, 0, PATIENCE
+                if timeline.now - instant > 1e-15 * max(1.0, instant):
+                    instant, crowd, patience = timeline.now, 0, PATIENCE
                 crowd += 1
                 if crowd > patience:
-                    patience = self._extend(patience, event)
+                    patience = self._extend(patience, fired)
                 if self.events_fired & 15 == 0:
                     PyErr_CheckSignals()
+            if budget < 0 and self.stop_reason is None:
+                timeline.firing = None
+                if until < INFINITY:
+                    timeline.now = until
+                checks.at_pause()
         except Exception as error:
-            explain(error, self.timeline.drawing or self.timeline.firing, self.timeline.now)
+            explain(error, self.tracker.reader or timeline.firing, timeline.now)
             raise
         finally:
-            self.timeline.firing = self.timeline.drawing = None  # type: ignore[assignment]
-            self.timeline.guarded = self._running = False
+            timeline.firing = self.tracker.reader = None  # type: ignore[assignment]
+            self._running = False
+            RUNNING.tracker = outer
 
-    def _is_running(self) -> bool:
-        return self._running or self.notices._telling
+    def _fire(self, event: Event) -> None:
+        timeline = self.timeline
+        timeline.withdraw(event)
+        timeline.now = event._time
+        timeline.firing = event
+        self.events_fired += 1
+        event._fire()
+        if self._params.mutable:
+            self._params.poll()
+        self.rulebook.catch_up()
+        self.tracker.reader = None  # type: ignore[assignment]
 
     def _next(self) -> Event | None:
         event = self.timeline.queue.first()
-        for clock in self._restless:
+        for clock in self.rulebook.restless:
             if clock._slot >= 0 and (event is None or clock._precedes(event)):
                 event = clock
         return event
 
-    def _begin(self) -> None:
-        for driver in self._drivers:
-            if driver.rule.sim is not self:
-                raise InputError(f"{driver.rule!r} has joined another simulation since this one.")
-        while self._unstarted:
-            self._unstarted.pop(0).start()
-        self._catch_up()
-
-    def _catch_up(self) -> None:
-        """Bring every clock into line with what has just changed."""
-        while self.timeline.marked or self.notices.posted:
-            self.tell()
-            self.timeline.settle()
-        while self._outdated:
-            driver = self._outdated.pop()
-            driver.mark_all()
-            self.timeline.settle()
-        for clock in self._restless:
-            clock._update()
+    def _inspect(self, fired: Event | None, coming: Event | None) -> None:
+        """Compare clocks with their rules. Some things need hold only once an instant is over."""
+        over = coming is None or coming._time > self.timeline.now
+        self.tracker.reader = None  # type: ignore[assignment]
         if self.check:
-            audit(self)
-        self.timeline.drawing = None  # type: ignore[assignment]
+            self._checks.audit()
+            if over:
+                check_overlaps(self)
+        elif over and fired is not None:
+            self._checks.after_event(fired)
+
+    def _is_running(self) -> bool:
+        return self._running or self.notices._telling or self.tracker.reader is not None
 
     def _extend(self, patience: int, event: Event) -> int:
         """Allow a big population its share of one instant, and otherwise give up."""
@@ -194,57 +219,57 @@ class Simulation(World):
     @property
     def rules(self) -> list[BaseRule]:
         """The rules, in order."""
-        return [driver.rule for driver in self._drivers]
+        return [driver.rule for driver in self.rulebook.drivers]
 
     def add_rule(self, rule: R) -> R:
         """Bring in a rule, at any time, and return it. It acts on the agents already there too."""
-        driver = self._attach(rule)
-        driver.take_on(False)
-        self._unstarted.append(rule)
-        if "added" in (hooks := Timing(rule).hooks):
-            listeners: list[Any] = [Hooks(rule, driver.kind, hooks)]
-            for agent in self.agents(driver.kind):
-                self.notices.post(listeners, "added", agent, 0.0, 0.0)
+        if self.tracker.guarded:
+            raise self.tracker.meddling()
+        self.rulebook.attach(rule, False)
         self.tell()
         return rule
 
     def rule(self, cls: type[R]) -> R:
         """The rule of this class, or failing that the first of a subclass."""
-        return self._driver(cls).rule  # type: ignore[return-value]
+        return self.rulebook.find(cls).rule  # type: ignore[return-value]
 
     def clock(self, agent: Agent | None, rule: type | BaseRule) -> Event:
-        """An agent's event for a rule, to read, cancel or reschedule. For a system rule, pass None.
+        """An agent's event for a rule. For a system rule, pass None.
 
-        The event is not pending while the rule sleeps.
+        It is not pending while the rule sleeps. Once cancelled or rescheduled, it stays so until it
+        fires or `redraw` is called.
         """
-        if agent is not None:
-            self._home(agent)
-        clock = self._driver(rule).clock_of(agent)
-        if clock is None:
-            raise InputError(f"{rule!r} keeps no clock for {agent!r}.")
+        clock = self._clock(agent, rule)
         clock._lent = True
         return clock
 
+    def redraw(self, agent: Agent | None, rule: type | BaseRule) -> None:
+        """Draw an agent's clock for a rule afresh. For a system rule, pass None."""
+        if self.tracker.guarded:
+            raise self.tracker.meddling()
+        self._clock(agent, rule)._respin()
+
     def refresh(self, agent: Agent | None = None) -> None:
-        """Read an agent's rates again, or all rates, after a change that the engine cannot see."""
+        """After a change that the engine cannot see, read all rates again, or those of an agent.
+
+        Rates that have read anything of that agent are read again too.
+        """
         if agent is not None:
-            self._home(agent).restated(agent)
+            population = self._to_change(agent)
+            agent._wake_all_()
+            population.changed(agent, PLACE, True)
+            self.tell()
+        elif self.tracker.guarded:
+            raise self.tracker.meddling()
         else:
-            for driver in self._drivers:
+            for driver in self.rulebook.drivers:
                 driver.invalidate()
 
     def encounter(self, first: Agent, second: Agent) -> None:
         """Report that two agents have met. The encounter rules that match them fire, in order."""
         if first is None or second is None:
             raise InputError("An encounter needs two agents.")
-        for k in range(0, len(self._encounters), 3):
-            rule, one, other = self._encounters[k], self._encounters[k + 1], self._encounters[k + 2]
-            if not (first.alive and second.alive):
-                return
-            if isinstance(first, one) and isinstance(second, other):
-                rule.fire(first, second)
-            elif isinstance(second, one) and isinstance(first, other):
-                rule.fire(second, first)
+        self.rulebook.encounter(first, second)
 
     def table(self) -> pd.DataFrame:
         """The living agents as a DataFrame: id, kind, x, y and size, then their state."""
@@ -252,38 +277,16 @@ class Simulation(World):
 
         return pd.DataFrame(agent_table(self))
 
-    def _attach(self, rule: Any) -> Driver:
-        if not isinstance(rule, BaseRule):
-            hint = f" Did you mean {rule.__name__}()?" if isinstance(rule, type) else ""
-            raise InputError(f"{rule!r} is not a rule.{hint}")
-        if rule.sim is self:
-            raise InputError(f"{rule!r} is in this simulation already.")
-        rule._join_(self)
-        timing = Timing(rule)
-        driver = driver_for(self, rule, timing, self._outdated)
-        driver.install()
-        if timing.hooks:
-            self.listen(Hooks(rule, driver.kind, timing.hooks))
-        self._drivers.append(driver)
-        self._by_class.clear()
-        if driver.restless:
-            self._restless.append(driver.clock)
-        if isinstance(rule, EncounterRule):
-            self._encounters += [rule, *driver.kind]
-        return driver
+    def retime(self, rule: Any) -> None:
+        self.rulebook.note_setting(rule)
 
-    def _driver(self, rule: Any) -> Driver:
-        driver = self._by_class.get(rule) if isinstance(rule, type) else None
-        if driver is not None:
-            return driver
-        exact = [d for d in self._drivers if d.rule is rule or type(d.rule) is rule]
-        if not exact and isinstance(rule, type):
-            exact = [d for d in self._drivers if isinstance(d.rule, rule)]
-        if not exact:
-            raise unknown("rule", getattr(rule, "__name__", repr(rule)), map(repr, self.rules))
-        if isinstance(rule, type):
-            self._by_class[rule] = exact[0]
-        return exact[0]  # type: ignore[no-any-return]
+    def _clock(self, agent: Agent | None, rule: type | BaseRule) -> Clock:
+        if agent is not None:
+            self._home(agent)
+        clock = self.rulebook.find(rule).clock_of(agent)
+        if clock is None:
+            raise InputError(f"{rule!r} keeps no clock for {agent!r}.")
+        return clock
 
 
 class RareCollections:

@@ -1,9 +1,7 @@
 """Rates are never silently stale, and a rule that cannot work says why."""
 
-import copy
 import math
 import traceback
-from dataclasses import dataclass
 
 import pytest
 
@@ -74,10 +72,10 @@ def test_a_counter_kept_in_a_rule_costs_no_rereading():
 
     reads = []
     sim = lt.Simulation(None, [rule := Counting()], seed=1)
-    for _ in range(100):
+    for _ in range(1000):
         sim.add(Dot())
     sim.run(3)
-    assert len(reads) == 100 + rule.count
+    assert len(reads) < 1.1 * (1000 + rule.count)  # one for each draw, and some spot checks
 
 
 def test_near_follows_every_change_nearby():
@@ -136,7 +134,8 @@ def test_a_system_rate_is_read_after_every_event_unless_narrowed():
     )
     sim, _ = started(eager, deaf)
     sim.schedule(level.__setitem__, 0, 1e-9, at=1)
-    sim.run(2)
+    with pytest.warns(lt.LittoralWarning, match="without the engine knowing"):
+        sim.run(2)
     assert (sim.clock(None, eager).pending, sim.clock(None, deaf).pending) == (True, False)
 
 
@@ -146,24 +145,9 @@ def test_a_system_rate_is_read_after_every_event_unless_narrowed():
         (lambda self, a: self.sim.now, {}, "def rate_bound(self, agent)"),
         (lambda self, a: a.size, {}, "def rate_bound(self, agent)"),
         (lambda self, a: self.sim.size_sum(Dot).value(), {}, "def rate_bound(self, agent)"),
-        (lambda self, a: self.sim.count(Dot), {}, "depends_on = [lt.Count(Dot)]"),
-        (
-            lambda self, a: len(self.sim.agents(Ghost)),
-            {"depends_on": [lt.Count(Dot)]},
-            "lt.Count(Ghost)",
-        ),
-        (lambda self, a: len(self.sim.space.neighbours(a, 2)), {}, "depends_on = [lt.Near(2.0)]"),
-        (
-            lambda self, a: len(self.sim.space.near(a.x + 2, a.y, 2)),
-            {"depends_on": [lt.Near(3)]},
-            "lt.Near(4.0)",
-        ),
+        (lambda self, a: self.sim.space.fits(9, 9, 1), {}, "def rate_bound(self, agent)"),
+        (lambda self, a: self.sim.remove(a), {}, "must only look"),
         (lambda self: self.sim.now, {"base": lt.SystemRule}, "def rate_bound(self)"),
-        (
-            lambda self: self.sim.count(Dot),
-            {"base": lt.SystemRule, "depends_on": []},
-            "lt.Count(Dot)",
-        ),
         (lambda self, a: -1, {}, "finite and 0 or more"),
         (lambda self, a: math.nan, {}, "finite and 0 or more"),
         (lambda self, a: math.inf, {}, "finite and 0 or more"),
@@ -264,53 +248,3 @@ def test_hooks_hear_of_arrivals_moves_changes_and_departures():
     sim.add(Ghost(), 1, 1)
     sim.remove(dot)
     assert log == [("added",), ("moved", 5, 5), ("changed",), ("changed",), ("removed",)]
-
-
-def test_agents_keep_their_own_state():
-    class Rich(Dot):
-        size: float = 4.0
-        a: int = 1
-        b: object = None
-        c: int = 3
-        diary: list = []  # noqa: RUF012 - each agent must get its own
-
-    @dataclass(eq=False)
-    class Plain(lt.Agent):
-        mass: float = 2.0
-
-    first, second = Rich(c=9, b="x"), Rich(size=1)
-    first.diary.append(1)
-    twin = copy.copy(first)
-    assert (twin.size, twin.a, twin.b, twin.c, twin.diary) == (4, 1, "x", 9, [1])
-    assert (second.size, second.b, second.c, second.diary) == (1, None, 3, [])
-    sim = lt.Simulation(None)
-    sim.add(Plain(5.0)), sim.add(second)
-    assert list(sim.table()) == [
-        "id",
-        "kind",
-        "x",
-        "y",
-        "size",
-        "mass",
-        "energy",
-        "a",
-        "b",
-        "c",
-        "diary",
-    ]
-    assert sim.table()["mass"][0] == 5
-    with pytest.raises(lt.InputError, match="Did you mean 'energy'"):
-        Dot(enrgy=1)
-
-
-def test_agents_come_in_id_order_and_may_be_removed_meanwhile():
-    class Sub(Dot):
-        pass
-
-    sim = lt.Simulation(None)
-    added = [sim.add((Sub, Dot, Ghost)[k % 3]()) for k in range(300)]
-    for agent in sim.agents(Dot):
-        if agent.id % 5:
-            sim.remove(agent)
-    assert sim.agents(Dot) == [a for a in added if isinstance(a, Dot) and a.id % 5 == 0]
-    assert (sim.count(Dot), sim.count(Sub), sim.add(Dot()).id) == (40, 20, 301)

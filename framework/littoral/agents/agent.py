@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from copy import deepcopy
-from types import GetSetDescriptorType
+from inspect import getattr_static
+from numbers import Real
+from types import MemberDescriptorType
 from typing import Any
 
 import cython
@@ -11,17 +12,25 @@ import cython
 from littoral.agents.declared import (
     assigned,
     check_names,
+    copy_defaults,
     declared_names,
-    is_extension_type,
+    fill,
+    heed_own_setattr,
+    mutable_defaults,
 )
 from littoral.compilation import imitate_extension_type
 from littoral.errors import InputError
 from littoral.space.body import Body
 from littoral.time.calls import Call
-from littoral.time.events import Reactive
+from littoral.time.followed import Followed
+from littoral.time.tracking import Reactive
+
+if not cython.compiled:
+    from littoral.time.followed import MISSING
+
+    PyObject_GenericGetAttr = object.__getattribute__
 
 INFINITY = float("inf")
-NO_DEFAULT: Any = ...
 BUILT_IN = frozenset({"id", "x", "y", "born", "alive", "size", "growing", "solid"})
 
 
@@ -35,13 +44,22 @@ class Agent(Body):
     solid = True
 
     def __cinit__(self) -> None:
-        self._size_ = kind_of(type(self)).size
+        cls: Any = type(self)
+        kind = kind_of(cls)
+        self._kind_ = kind
+        # Up to three items of state are kept here, which spares most agents a dict.
+        self._first_ = self._second_ = self._third_ = MISSING
+        size = cls.size
+        if size is NO_SIZE and kind.hidden_size:
+            size = cls._default_size_
+        if size is not NO_SIZE and not isinstance(size, MemberDescriptorType):
+            self._size_ = checked_size(size)
         self._clock_: Reactive | None = None  # the first of a chain
         self._calls_: dict[Call, None] | None = None
         self._place_in_roll_ = 0
         self._hash_ = 0
-        # The first three items of state are kept here, which spares most agents a dict.
-        self._first_ = self._second_ = self._third_ = NO_DEFAULT
+        if kind.mutable:
+            copy_defaults(self, kind.mutable)
 
     def __init__(self, size: float | None = None, **state: Any) -> None:
         if size is not None:
@@ -57,7 +75,7 @@ class Agent(Body):
     def __hash__(self) -> int:
         # By id where it has one, so that a set of agents iterates alike in every run.
         if self._hash_ == 0:
-            self._hash_ = self.id if self.id else id(self) >> 4
+            self._hash_ = (self.id if self.id else id(self) >> 4) % 2**31
         return self._hash_
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -67,21 +85,76 @@ class Agent(Body):
     @property
     def size(self) -> float:
         """Its diameter now. Assigning a size that would overlap a neighbour raises."""
-        if self._law_ is not None and self._timeline_ is not None and self._timeline_.guarded:
-            self._timeline_.drawing._reads_time("a growing size")
-        return self._diameter_()
+        return self._size_now_()
 
     @size.setter
     def size(self, value: float) -> None:
-        if self._host_ is None:
-            self._size_ = checked_size(value)
-        else:
-            self._host_.resize(self, value)
+        self._store_("size", value)
 
     @property
     def growing(self) -> bool:
         """Whether a growth rule is enlarging it now."""
         return self.alive and self._pace_ > 0
+
+    def _size_now_(self) -> float:
+        if self._law_ is not None and self.alive:
+            assert self._tracker_ is not None
+            self._tracker_.drifts("a growing size")
+        return self._diameter_()
+
+    def _look_up_(self, name: str) -> Any:
+        if name == "size":  # which a class's default must not hide
+            return self._size_now_()
+        kind, value = self._kind_, MISSING
+        if name == kind.first:
+            value = self._first_
+        elif name == kind.second:
+            value = self._second_
+        elif name == kind.third:
+            value = self._third_
+        elif name == "__dict__":
+            self._spill_()
+        return PyObject_GenericGetAttr(self, name) if value is MISSING else value
+
+    def _keep_(self, name: str, value: Any) -> None:
+        kind = self._kind_
+        if value is MISSING or name == "__class__" or name == "__dict__":
+            self._spill_()
+            Followed._keep_(self, name, value)
+        elif name == kind.first:
+            self._first_ = value
+        elif name == kind.second:
+            self._second_ = value
+        elif name == kind.third:
+            self._third_ = value
+        else:
+            Followed._keep_(self, name, value)
+
+    def _spill_(self) -> None:
+        """Keep all of the state in the dict from now on, since Python is about to look there."""
+        kind, self._kind_ = self._kind_, SPILLED
+        kept = (kind.first, self._first_), (kind.second, self._second_), (kind.third, self._third_)
+        for name, value in kept:
+            if name and value is not MISSING:
+                Followed._keep_(self, name, value)
+        self._first_ = self._second_ = self._third_ = MISSING
+
+    def _store_(self, name: str, value: Any) -> None:
+        if name == "size" and self._host_ is not None:
+            self._host_.resize(self, value)
+        elif name == "size":
+            self._size_ = checked_size(value)
+            self._stored_(name)
+        elif name == "solid" and bool(value) != bool(type(self).solid):
+            raise InputError("All agents of a class are solid, or none. Set solid in the class.")
+        elif name == "__class__" and self.alive:
+            raise InputError(f"To change the class of {self!r}, use sim.become(agent, Class).")
+        else:
+            Followed._store_(self, name, value)
+
+    def _assigned_(self, name: str) -> None:
+        if self._host_ is not None:
+            self._host_.assigned(self, name)
 
     def _adopt_(self, call: Call) -> None:
         if not self.alive:
@@ -99,125 +172,34 @@ class Storable:
     """A base for your own objects that checkpoints may hold, attribute by attribute."""
 
 
-class Attribute:
-    """Stands in a class for one declared attribute, so that its use can be noticed."""
-
-    def __init__(self, cls: type, name: str) -> None:
-        self.name = name
-        self.default: Any = NO_DEFAULT
-        self.field: Any = None  # the C field of a compiled base class, if the value lives there
-        for base in reversed(cls.__mro__):
-            found = vars(base).get(name, NO_DEFAULT)
-            if isinstance(found, GetSetDescriptorType):
-                self.field = found
-            elif isinstance(found, Attribute):
-                self.default = found.default
-            elif found is not NO_DEFAULT:
-                self.default = found
-        self.mutable = type(self.default).__hash__ is None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A class that is sent to a worker travels with its plain defaults."""
-        return deepcopy, (self.default,)
-
-    def _load(self, instance: Any) -> Any:
-        if instance is None:
-            return self if self.default is NO_DEFAULT else self.default
-        value = self._fetch(instance) if self.field is None else self.field.__get__(instance)
-        if value is not NO_DEFAULT:
-            return value
-        if self.default is NO_DEFAULT:
-            raise AttributeError(f"{instance!r} has no value for {self.name!r} yet")
-        if not self.mutable:
-            return self.default
-        value = deepcopy(self.default)  # each instance gets a list, dict or set of its own
-        self._keep(instance, value)
-        return value
-
-    def _store(self, instance: Any, value: Any) -> None:
-        if self.field is None:
-            self._keep(instance, value)
-        else:
-            self.field.__set__(instance, value)
-
-    def _fetch(self, instance: Any) -> Any:
-        values = instance.__dict__
-        return values.get(self.name, NO_DEFAULT)
-
-    def _keep(self, instance: Any, value: Any) -> None:
-        values = instance.__dict__
-        values[self.name] = value
-
-
-class State(Attribute):
-    """One item of an agent's state. Assigning it has the agent's rates read again."""
-
-    def __init__(self, cls: type, name: str) -> None:
-        Attribute.__init__(self, cls, name)
-        self.place = declared_names(cls, BUILT_IN).index(name)
-
-    def __get__(self, instance: Any, owner: Any) -> Any:
-        return self._load(instance)
-
-    def __set__(self, instance: Any, value: Any) -> None:
-        self._store(instance, value)
-        state_changed(instance)
-
-    def _fetch(self, instance: Any) -> Any:
-        agent: Agent = instance
-        if self.place > 2:
-            return Attribute._fetch(self, agent)
-        return (
-            agent._first_
-            if self.place == 0
-            else agent._second_
-            if self.place == 1
-            else agent._third_
-        )
-
-    def _keep(self, instance: Any, value: Any) -> None:
-        agent: Agent = instance
-        if self.place == 0:
-            agent._first_ = value
-        elif self.place == 1:
-            agent._second_ = value
-        elif self.place == 2:
-            agent._third_ = value
-        else:
-            Attribute._keep(self, agent, value)
-
-
-def state_changed(agent: Agent) -> None:
-    """Tell the agent's simulation, if it has one."""
-    if agent._host_ is not None:
-        agent._host_.restated(agent)
-
-
-def intercept(cls: type, names: list[str], descriptor: type) -> None:
-    """Put a descriptor in the place of each named attribute that is not a property."""
-    if not is_extension_type(cls):
-        for name in names:
-            found = vars(cls).get(name, getattr(cls, name, None))
-            if not isinstance(found, property) and not isinstance(vars(cls).get(name), descriptor):
-                setattr(cls, name, descriptor(cls, name))
-
-
 class Kind:
     """What the engine knows of an agent class. Made on the first use of the class."""
 
     def __init__(self, cls: Any) -> None:
-        self.size: float = 0.0
-        for base in reversed(cls.__mro__[: cls.__mro__.index(Agent)]):
+        own_setattr = heed_own_setattr(cls)
+        for base in cls.__mro__[: cls.__mro__.index(Agent)]:
             members = vars(base)
-            for name in BUILT_IN - {"size", "solid"}:
-                if name in members:
+            for name in BUILT_IN:
+                if name in members and name != "solid" and not _is_default(name, members[name]):
                     raise InputError(f"{base.__name__} cannot define {name!r}: every agent has it.")
-            if "size" in members:  # a default, which must not hide the property
-                base._default_size = checked_size(members["size"])
+            if own_setattr and "size" in members:  # only our property then sees it assigned
+                base._default_size_ = members["size"]
                 del base.size
-            self.size = members.get("_default_size", self.size)
         self.state = declared_names(cls, BUILT_IN)
-        intercept(cls, self.state, State)
+        self.announced = {n for n in self.state if not isinstance(getattr(cls, n, None), property)}
+        self.mutable = mutable_defaults(cls, self.state)
+        self.hidden_size = hasattr(cls, "_default_size_")
+        hooked = own_setattr or cls.__getattribute__ is not Agent.__getattribute__
+        plain = [n for n in self.state if not (hooked or _is_descriptor(cls, n))]
+        self.first, self.second, self.third = [*plain, "", "", ""][:3]
+
+
+def _is_descriptor(cls: type, name: str) -> bool:
+    return hasattr(type(getattr_static(cls, name, None)), "__set__")
+
+
+def _is_default(name: str, value: object) -> bool:
+    return name == "size" and isinstance(value, (Real, MemberDescriptorType))
 
 
 KINDS: dict[type, Kind] = {}
@@ -231,11 +213,6 @@ def kind_of(cls: type) -> Kind:
     return kind
 
 
-def forget_kinds() -> None:
-    """Look at each class afresh, because unpickling may have put back its plain defaults."""
-    KINDS.clear()
-
-
 def checked_size(size: float) -> float:
     """The size, if it is a possible one."""
     if not 0 <= size < INFINITY:
@@ -245,7 +222,7 @@ def checked_size(size: float) -> float:
 
 def attributes_of(agent: Agent) -> dict[str, Any]:
     """An agent's state, and anything else that has been assigned to it."""
-    return assigned(agent, ENGINE_FIELDS)
+    return assigned(agent, BUILT_IN)
 
 
 def blank(cls: Any, size: float) -> Agent:
@@ -257,12 +234,12 @@ def blank(cls: Any, size: float) -> Agent:
 
 def _rebuild(cls: Any, size: float, attributes: dict[str, Any]) -> Agent:
     agent = blank(cls, size)
-    for name, value in attributes.items():
-        setattr(agent, name, value)
+    fill(agent, attributes)
     return agent
 
 
+NO_SIZE: Any = Agent.size
+SPILLED = Kind(Agent)  # it keeps nothing outside the dict
+
 if not cython.compiled:
     imitate_extension_type(Agent)
-
-ENGINE_FIELDS = BUILT_IN | frozenset(getattr(Agent.__new__(Agent), "__dict__", ()))

@@ -1,15 +1,17 @@
-"""Finds what a class declares: an agent's state, or a rule's parameters."""
+"""What a user's class declares, and what its instances hold."""
 
 from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from copy import deepcopy
 from functools import lru_cache
-from types import GetSetDescriptorType
+from types import GetSetDescriptorType, MemberDescriptorType
 from typing import Any
 
 from littoral.errors import unknown
+from littoral.time.followed import assign, assigned_directly, held_in_dict, is_reserved, put
 
 _HEAP_TYPE = 1 << 9
 
@@ -36,14 +38,61 @@ def declared_names(cls: type, skip: frozenset[str]) -> list[str]:
     return [name for name in names if not name.startswith("_") and name not in skip]
 
 
+@lru_cache(maxsize=1024)
+def slot_names(cls: type) -> list[str]:
+    """The slots of a class and its bases."""
+    bases = [base for base in cls.__mro__ if not is_extension_type(base)]
+    return [n for base in bases for n, v in vars(base).items() if type(v) is MemberDescriptorType]
+
+
 def assigned(instance: object, skip: Collection[str]) -> dict[str, Any]:
     """All that an object would need to be made again: its declared and its ad hoc attributes."""
     cls: Any = type(instance)
-    found = {k: v for k, v in getattr(instance, "__dict__", {}).items() if k not in skip}
-    for name in declared_names(cls, frozenset(skip)):
-        if hasattr(instance, name) and not isinstance(getattr(cls, name, None), property):
+    found = {
+        name: value
+        for name, value in held_in_dict(instance).items()
+        if name not in skip and not is_reserved(name)
+    }
+    for name in (*declared_names(cls, frozenset(skip)), *slot_names(cls)):
+        if name in skip or isinstance(getattr(cls, name, None), property):
+            continue
+        if hasattr(instance, name):
             found[name] = getattr(instance, name)
     return found
+
+
+def fill(instance: object, attributes: Mapping[str, object]) -> None:
+    """Put back what `assigned` found, going round the class's own `__setattr__`."""
+    for name, value in attributes.items():
+        put(instance, name, value)
+
+
+def mutable_defaults(cls: type, names: Iterable[str]) -> list[str]:
+    """Those of the names whose default is a list, a dict or the like."""
+    return [name for name in names if type(getattr(cls, name, None)).__hash__ is None]
+
+
+def copy_defaults(instance: object, names: Iterable[str]) -> None:
+    """Give an instance its own copy of each of these defaults."""
+    fill(instance, {name: deepcopy(getattr(type(instance), name)) for name in names})
+
+
+def heed_own_setattr(cls: Any) -> bool:
+    """Whether a class has a `__setattr__` of its own. If so, hear of what it assigns."""
+    own = cls.__setattr__
+    if own is assign:
+        return False
+    if "super" in getattr(getattr(own, "__code__", None), "co_names", ["super"]):
+        return True  # it comes to our hook in the end
+
+    def heeding(self: object, name: str, value: object) -> None:
+        own(self, name, value)
+        if not is_reserved(name):
+            assigned_directly(self, name)
+
+    if own.__name__ != heeding.__name__:
+        cls.__setattr__ = heeding
+    return True
 
 
 def check_names(given: Iterable[str], known: Collection[str], what: str) -> None:

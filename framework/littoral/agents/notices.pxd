@@ -7,7 +7,7 @@ cdef int KEPT
 
 cdef class Listener:
     cdef readonly object kind
-    cdef readonly set topics
+    cdef public set topics
 
     cdef int hear(self, str topic, Agent agent, double x, double y) except -1
 

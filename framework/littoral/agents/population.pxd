@@ -12,13 +12,12 @@ cdef class Watcher:
     cdef int removed(self, Agent agent) except -1
     cdef int lifting(self, Agent agent) except -1
     cdef int placed(self, Agent agent) except -1
-    cdef int restated(self, Agent agent) except -1
 
 cdef class Population(Host):
     cdef readonly object cls
     cdef readonly Py_ssize_t count
     cdef bint solid, reactive
-    cdef list roll, on_added, on_removed, on_moved, on_changed, tallies
+    cdef list roll, on_added, on_removed, on_moved, on_resized, tallies, counts
     cdef list hear_added, hear_removed, hear_moved, hear_changed
 
     @cython.final

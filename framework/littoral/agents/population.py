@@ -9,6 +9,7 @@ import cython
 from littoral.agents.agent import Agent
 from littoral.agents.notices import Listener
 from littoral.space.body import Host
+from littoral.time.tracking import Source
 
 if not cython.compiled:
     from littoral.time.prefetch import warm_item
@@ -17,7 +18,7 @@ if not cython.compiled:
 class Watcher:
     """Part of the engine's bookkeeping for changes to agents. It never runs users' code.
 
-    `topics` are among "added", "removed", "moved" and "changed" (in size or state).
+    `topics` are among "added", "removed", "moved" and "resized".
     `follows_agent` says that it keeps clocks which moves and changes make stale.
     """
 
@@ -41,9 +42,6 @@ class Watcher:
     def placed(self, agent: Agent) -> None:
         """The agent has moved or been resized."""
 
-    def restated(self, agent: Agent) -> None:
-        """The agent's state has changed."""
-
 
 class Population(Host):
     """The agents of exactly one class, in id order.
@@ -60,8 +58,9 @@ class Population(Host):
         self.on_added: list[Any] = []
         self.on_removed: list[Any] = []
         self.on_moved: list[Any] = []
-        self.on_changed: list[Any] = []
+        self.on_resized: list[Any] = []
         self.tallies: list[Any] = []
+        self.counts: list[Source] = []  # of the classes that it is counted under
         self.hear_added: list[Listener] = []
         self.hear_removed: list[Listener] = []
         self.hear_moved: list[Listener] = []

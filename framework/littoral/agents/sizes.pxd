@@ -4,6 +4,7 @@ from libc.math cimport floor
 from littoral.agents.agent cimport Agent
 from littoral.agents.population cimport Population
 from littoral.time.events cimport Timeline
+from littoral.time.tracking cimport Source, Tracker
 
 cdef int TERMS
 cdef double INFINITY
@@ -12,6 +13,8 @@ cdef double INFINITY
 cdef class SizeSum:
     cdef readonly object kind
     cdef Timeline _timeline
+    cdef Tracker _tracker
+    cdef Source _source
     cdef list _populations
     cdef double[::1] _terms, _factors
     cdef double _epoch, _span, _decay
@@ -19,6 +22,8 @@ cdef class SizeSum:
 
     @cython.locals(k=int)
     cpdef double value(self) except -1
+    @cython.locals(population=Population, agent=Agent)
+    cdef double _summed_afresh(self) except? -1
     cdef int tally(self, Agent agent, int sign) except -1
     cdef inline int _keep_up(self) except -1
     cdef bint _shorten_span(self, Agent agent) except -1

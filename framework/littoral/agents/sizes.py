@@ -10,6 +10,7 @@ import cython
 from littoral.agents.agent import Agent
 from littoral.time.arrays import doubles
 from littoral.time.events import Timeline
+from littoral.time.tracking import Source, Tracker
 
 if not cython.compiled:
     from math import floor
@@ -28,9 +29,13 @@ class SizeSum:
     whether, anyone reads the total.
     """
 
-    def __init__(self, timeline: Timeline, kind: type, populations: list[Any]) -> None:
+    def __init__(
+        self, timeline: Timeline, tracker: Tracker, kind: type, populations: list[Any]
+    ) -> None:
         self.kind = kind
         self._timeline = timeline
+        self._tracker = tracker
+        self._source: Source | None = None
         self._populations = populations
         self._terms = doubles(TERMS)
         self._factors = doubles(TERMS)  # (−decay)^(k − 1) / k!, for the last decay seen
@@ -44,10 +49,15 @@ class SizeSum:
 
     def value(self) -> float:
         """The sum now."""
-        if self._timeline.guarded:
-            if self._growers:
-                self._timeline.drawing._reads_time("a growing size")
-            self._timeline.drawing._reads("everyone", "a size sum")
+        tracker = self._tracker
+        if tracker.noting:
+            if self._source is None:
+                self._source = Source()
+            tracker.follow(self._source, True)
+        if self._growers:
+            tracker.drifts("a growing size")
+        if self._timeline.displaced:  # the series is for the real time only
+            return self._summed_afresh()
         self._keep_up()
         if self._count == 0:
             return 0.0
@@ -57,9 +67,18 @@ class SizeSum:
             total = total * elapsed + self._terms[k]
         return max(total, 0.0)
 
+    def _summed_afresh(self) -> float:
+        total = 0.0
+        for population in self._populations:
+            for agent in population.members():
+                total += agent._diameter_()
+        return total
+
     def tally(self, agent: Agent, sign: int) -> None:
         """Take an agent out of the total (−1) before it changes, or put it in (+1) after."""
         self._keep_up()
+        if self._source is not None:
+            self._source.wake()
         if agent._pace_ != 0 and self._shorten_span(agent):
             self._rebuild()  # an agent's pace is set while it is enrolled, so this counts it
         else:

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
 
-from littoral.agents.agent import Agent, checked_size
+from littoral.agents.agent import Agent, checked_size, kind_of
 from littoral.agents.notices import Listener, Notices
 from littoral.agents.population import Population, Watcher, merged
 from littoral.agents.sizes import SizeSum
-from littoral.errors import InputError, PlacementError
+from littoral.errors import InputError, LittoralWarning, PlacementError
 from littoral.space.base import Space
 from littoral.time.calls import Call, Owner
 from littoral.time.events import Event, Queue, Timeline
 from littoral.time.stream import RandomStream
+from littoral.time.tracking import Source, Tracker
 
 if not cython.compiled:
+    from littoral.space.watches import PLACE, ROOM, STATE
     from littoral.time.prefetch import warm, warm_slot
 
 if TYPE_CHECKING:
@@ -30,23 +33,47 @@ NAN = float("nan")
 
 
 class Residents(Population):
-    """A population that reports to its world."""
+    """A population that reports to its world, and wakes the rates that have read of it."""
 
     def __init__(self, world: World, cls: type[Agent]) -> None:
         Population.__init__(self, cls)
         self._world = world
+        self._kind = kind_of(cls)
 
-    def restated(self, body: Any) -> None:
-        self.note_change(body)
+    def assigned(self, body: Any, name: str) -> None:
+        self.changed(body, STATE, bool(self.hear_changed) and name in self._kind.announced)
         self._world.tell()
 
-    def note_change(self, agent: Agent) -> None:
-        """Do the bookkeeping for a change of state, and leave the hooks to be told later."""
-        self._mark_clocks(agent)
-        for watcher in self.on_changed:
-            watcher.restated(agent)
-        if self.hear_changed:
+    def resized(self, agent: Agent) -> None:
+        """Do the bookkeeping for a new size or pace of growth."""
+        if agent._sources_ is not None:
+            agent._wake_("size")
+            agent._wake_("growing")
+        self.changed(agent, ROOM, True)
+
+    def changed(self, agent: Agent, change: int, announce: bool) -> None:
+        """Mark the clocks that a change to an agent bears on, and post the news if `announce`."""
+        if self.reactive:
+            clock = agent._clock_
+            while clock is not None:
+                if clock._follows_agent:
+                    clock._mark()
+                clock = clock._sibling
+        space = self._world.space
+        if space is not None and space._watches_ is not None:
+            space._stir_(agent, change)
+        if announce and self.hear_changed:
             self._world.notices.post(self.hear_changed, "changed", agent, 0.0, 0.0)
+
+    def recounted(self, agent: Agent) -> None:
+        """Do the bookkeeping for an agent that has come or gone."""
+        for source in self.counts:
+            source.wake()
+        if agent._sources_ is not None:
+            agent._wake_all_()
+        space = self._world.space
+        if space is not None and (space._watches_ is not None or space._census_ is not None):
+            space._stir_census_(agent)
 
     def resize(self, body: Any, size: float) -> None:
         self._world.resize(body, size)
@@ -56,29 +83,13 @@ class Residents(Population):
         for total in self.tallies:
             total.tally(agent, sign)
 
-    def _mark_clocks(self, agent: Agent) -> None:
-        if self.reactive:
-            clock = agent._clock_
-            while clock is not None:
-                if clock._follows_agent:
-                    clock._mark()
-                clock = clock._sibling
-
-    def _lifting(self, agent: Agent, watchers: list[Any]) -> None:
-        for watcher in watchers:
-            watcher.lifting(agent)
-
-    def _placed(self, agent: Agent, watchers: list[Any]) -> None:
-        self._mark_clocks(agent)
-        for watcher in watchers:
-            watcher.placed(agent)
-
 
 class World:
     """Agents in a space, on a timeline. `Simulation` adds the rules and the loop."""
 
     def __init__(self, space: Space | None, queue: Queue, rng: RandomStream) -> None:
         self.timeline = Timeline(queue)
+        self.tracker = Tracker()
         self.space = space
         self.rng = rng
         self._last_id = 0
@@ -90,9 +101,11 @@ class World:
         self._watchers: list[Watcher] = []
         self._listeners: list[Listener] = []
         self.notices = Notices()
+        self._counts: dict[type, Source] = {}
+        self.doubts: dict[str, str] = {}
         self._size_sums: dict[type, SizeSum] = {}
         if space is not None:
-            space._join_(self.timeline, rng)
+            space._join_(self.timeline, rng, self.tracker)
 
     @property
     def now(self) -> float:
@@ -101,8 +114,8 @@ class World:
 
     def time(self) -> float:
         """The same as `now`, and faster in a compiled rule."""
-        if self.timeline.guarded:
-            self.timeline.drawing._reads_time("sim.now")
+        if self.tracker.guarded or self.tracker.noting:
+            self.tracker.drifts("sim.now")
         return self.timeline.now
 
     def schedule(
@@ -119,6 +132,8 @@ class World:
         Among events at one time, lower `priority` fires first. If `owner` is an agent, removing
         it cancels the call.
         """
+        if self.tracker.guarded:
+            raise self.tracker.meddling()
         if not callable(callback):
             raise InputError(f"schedule needs a function to call, not {callback!r}.")
         if priority % 1 or abs(priority) > 1_000_000_000:
@@ -137,6 +152,8 @@ class World:
         """
         if agent is None or agent.id != 0:
             raise InputError(f"{agent!r} is not a new agent. None can be added twice.")
+        if self.tracker.guarded:
+            raise self.tracker.meddling()
         population = self._population(type(agent))
         agent._solid_ = population.solid
         if self.space is not None:
@@ -156,9 +173,10 @@ class World:
                 raise
         self._last_id += 1
         population.tally(agent, 1)
-        agent._timeline_ = self.timeline
+        agent._timeline_, agent._tracker_ = self.timeline, self.tracker
         population.enrol(agent)
         self.living += 1
+        population.recounted(agent)
         for watcher in population.on_added:
             watcher.added(agent)
         if population.hear_added:
@@ -168,7 +186,7 @@ class World:
 
     def remove(self, agent: Agent) -> None:
         """Take an agent out for good, and cancel every event that it owns."""
-        population = self._home(agent)
+        population = self._to_change(agent)
         if agent._notice_ and not self._outlives_its_news(agent):
             return
         warm(agent._clock_)
@@ -190,6 +208,7 @@ class World:
             for call in list(agent._calls_):
                 call.cancel()
         agent._timeline_ = None
+        population.recounted(agent)
         for watcher in population.on_removed:
             watcher.removed(agent)
         if population.hear_removed:
@@ -198,31 +217,40 @@ class World:
 
     def move(self, agent: Agent, x: float, y: float = NAN) -> None:
         """Send an agent to (x, y). If it does not fit there, raise and change nothing."""
-        population = self._home(agent)
+        population = self._to_change(agent)
         if self.space is None:
             raise PlacementError("This simulation has no space to move in.")
         if agent._notice_ and not self._outlives_its_news(agent):
             return
         x, y = self.space._site_(agent, x, y, False)
         from_x, from_y = agent.x, agent.y
-        if population.on_moved:
-            population._lifting(agent, population.on_moved)
+        for watcher in population.on_moved:
+            watcher.lifting(agent)
+        if self.space._watches_ is not None:
+            self.space._stir_(agent, PLACE)
         self.space._relocate_(agent, x, y)
-        if population.on_moved or population.reactive:
-            population._placed(agent, population.on_moved)
+        if agent._sources_ is not None:
+            agent._wake_("x")
+            agent._wake_("y")
+        population.changed(agent, PLACE, False)
+        for watcher in population.on_moved:
+            watcher.placed(agent)
         if population.hear_moved and (x != from_x or y != from_y):
             self.notices.post(population.hear_moved, "moved", agent, from_x, from_y)
         self.tell()
 
     def resize(self, agent: Agent, size: float) -> None:
         """The same as `agent.size = size`, and faster in a compiled rule."""
-        population = self._home(agent)
+        population = self._to_change(agent)
         checked_size(size)
         if self.space is not None and agent._solid_:
             other = self.space._crowder_(agent, size)
             if other is not None:
                 raise PlacementError(f"At size {size:g}, {agent!r} would overlap {other!r}.")
-        population._lifting(agent, population.on_changed)
+        for watcher in population.on_resized:
+            watcher.lifting(agent)
+        if self.space is not None and self.space._watches_ is not None:
+            self.space._stir_(agent, ROOM)
         population.tally(agent, -1)
         agent._size_ = size
         agent._since_ = self.timeline.now
@@ -230,13 +258,17 @@ class World:
         population.tally(agent, 1)
         if self.space is not None and agent._solid_:
             self.space._stretch_(agent, size / 2)
-        population._placed(agent, population.on_changed)
-        if population.hear_changed:
-            self.notices.post(population.hear_changed, "changed", agent, 0.0, 0.0)
+        population.resized(agent)
+        for watcher in population.on_resized:
+            watcher.placed(agent)
         self.tell()
 
     def refresh(self, agent: Agent | None = None) -> None:
         """Read an agent's rates again, or all rates, after a change that the engine cannot see."""
+        raise NotImplementedError
+
+    def redraw(self, agent: Agent | None, rule: Any) -> None:
+        """Draw an agent's clock for a rule afresh. For a system rule, pass None."""
         raise NotImplementedError
 
     def encounter(self, first: Agent, second: Agent) -> None:
@@ -247,9 +279,9 @@ class World:
         """The same as `agent.size`, and faster in a compiled rule."""
         if agent is None:
             raise InputError("None has no size.")
-        if self.timeline.guarded and agent._law_ is not None:
-            self.timeline.drawing._reads_time("a growing size")
-        return agent._diameter_()
+        if self.tracker.noting:
+            agent._read_(self.tracker, "size")
+        return agent._size_now_() if self.tracker.guarded else agent._diameter_()
 
     def count(self, kind: type | None = None) -> int:
         """How many living agents are of this class or a subclass."""
@@ -283,11 +315,23 @@ class World:
     def size_sum(self, kind: type) -> SizeSum:
         """A running total of the sizes of this class and its subclasses; read its `value()`."""
         if kind not in self._size_sums:
-            total = self._size_sums[kind] = SizeSum(self.timeline, kind, self._kin(kind))
+            total = self._size_sums[kind] = SizeSum(
+                self.timeline, self.tracker, kind, self._kin(kind)
+            )
             for population in self._populations.values():
                 self._subscribe(population)
             return total
         return self._size_sums[kind]
+
+    def doubt(self, topic: str, message: str) -> None:
+        # Warn once on each topic, and keep the message for the report.
+        if topic not in self.doubts:
+            self.doubts[topic] = message
+            warnings.warn(message, LittoralWarning, stacklevel=2)
+
+    def retime(self, rule: Any) -> None:
+        # A setting of the rule has been assigned.
+        raise NotImplementedError
 
     def tell(self) -> None:
         # The bookkeeping is done, so hooks may run.
@@ -303,6 +347,7 @@ class World:
     def _revive(self, agent: Agent, saved: list[Any], alive: bool) -> None:
         """Give an agent what `Body._export_` recorded, and admit it with no watcher hearing."""
         agent._identify_(saved[0], saved[1], alive)
+        agent._tracker_ = self.tracker
         agent._place_(saved[2], saved[3])
         agent._size_, agent._since_, agent._pace_, agent._reach_ = saved[4:]
         if alive:
@@ -319,6 +364,11 @@ class World:
             agent._timeline_ = self.timeline
             population.enrol(agent)
             self.living += 1
+
+    def _to_change(self, agent: Agent) -> Residents:
+        if self.tracker.guarded:
+            raise self.tracker.meddling()
+        return self._home(agent)
 
     def _home(self, agent: Agent) -> Residents:
         if agent is None or agent._timeline_ is not self.timeline:
@@ -340,12 +390,22 @@ class World:
         return population
 
     def _family(self, kind: type | None) -> list[Any]:
-        if self.timeline.guarded:
-            self.timeline.drawing._reads("count", kind)
+        if self.tracker.noting:
+            self.tracker.follow(self.count_source(Agent if kind is None else kind), True)
         if kind is not self._last_kind:  # rates tend to ask the same thing again and again
             self._last_family = self._kin(Agent if kind is None else kind)
             self._last_kind = kind
         return self._last_family
+
+    def count_source(self, kind: type) -> Source:
+        # What a rate follows when it has counted or listed a class.
+        source = self._counts.get(kind)
+        if source is None:
+            family = self._kin(kind)
+            source = self._counts[kind] = Source()
+            for population in family:
+                self._subscribe(population)
+        return source
 
     def _kin(self, kind: type) -> list[Any]:
         """The populations of a class and its subclasses, as a list that is kept up to date."""
@@ -366,9 +426,15 @@ class World:
         for population in self._populations.values():
             self._subscribe(population)
 
+    def unwatch(self, watcher: Watcher) -> None:
+        self._watchers.remove(watcher)
+        for population in self._populations.values():
+            self._subscribe(population)
+
     def listen(self, listener: Listener) -> None:
-        # From now on, post it the news of its agents.
-        self._listeners.append(listener)
+        # From now on, post it the news of its agents, on the topics that it has now.
+        if listener not in self._listeners:
+            self._listeners.append(listener)
         for population in self._populations.values():
             self._subscribe(population)
 
@@ -378,8 +444,11 @@ class World:
         population.on_added = [watcher for watcher in following if "added" in watcher.topics]
         population.on_removed = [watcher for watcher in following if "removed" in watcher.topics]
         population.on_moved = [watcher for watcher in following if "moved" in watcher.topics]
-        population.on_changed = [watcher for watcher in following if "changed" in watcher.topics]
-        population.reactive = True in [watcher.follows_agent for watcher in following]
+        population.on_resized = [watcher for watcher in following if "resized" in watcher.topics]
+        if True in [watcher.follows_agent for watcher in following]:
+            population.reactive = True
+        counts = self._counts.items()
+        population.counts = [source for kind, source in counts if issubclass(cls, kind)]
         hearing = [listener for listener in self._listeners if issubclass(cls, listener.kind)]
         population.hear_added = [each for each in hearing if "added" in each.topics]
         population.hear_removed = [each for each in hearing if "removed" in each.topics]
@@ -404,6 +473,8 @@ def fill_discs(world: World, agents: list[Any], numbers: Any) -> None:
     """Write x, y and size for each agent into a flat buffer."""
     k = 0
     for agent in agents:
+        if world.tracker.noting:
+            agent._read_(world.tracker, "x")
         numbers[k] = agent.x
         numbers[k + 1] = agent.y
         numbers[k + 2] = world.size_of(agent)

@@ -3,10 +3,11 @@ cimport cython
 from littoral.agents.agent cimport Agent
 from littoral.agents.population cimport Watcher
 from littoral.agents.world cimport World
+from littoral.clocks.agenda cimport Agenda
 from littoral.rules.bases cimport BaseRule, Rule, SystemRule
 from littoral.time.beat cimport Beat
-from littoral.time.events cimport Reactive
 from littoral.time.prefetch cimport warm
+from littoral.time.tracking cimport Reactive, Reading, Tracker
 
 cdef double INFINITY
 cdef int SPARES
@@ -15,28 +16,44 @@ cdef class Clock
 
 cdef class Driver(Watcher):
     cdef World world
+    cdef Tracker tracker
+    cdef Agenda agenda
     cdef readonly BaseRule rule
-    cdef readonly object kind
+    cdef readonly object kind, timing
     cdef Rule each
     cdef SystemRule system
+    cdef object python_fire, python_rate
     cdef Beat beat
+    cdef Reading common
     cdef Clock clock, spare
-    cdef list _outdated
+    cdef long long rank
     cdef int spares, priority
     cdef bint restless, clocked, outdated
 
+    @cython.final
+    cdef int bind(self) except -1
+    cpdef bint can_serve(self, Driver fresh) except -1
+    @cython.locals(clock=Clock)
+    cpdef retune(self, timing)
+    @cython.locals(clock=Clock)
+    cpdef succeed(self, Driver old)
+    @cython.locals(clock=Clock)
+    cpdef dismantle(self)
     cdef Clock blank_clock(self)
     @cython.locals(clock=Clock)
     cdef added(self, Agent agent)
+    cdef resumed(self, Agent agent)
     @cython.final
     @cython.locals(clock=Clock)
     cdef Clock _new_clock(self, Agent agent)
     @cython.final
     @cython.locals(clock=Clock)
     cdef Clock clock_of(self, Agent agent)
-    cdef resumed(self, Agent agent)
     cpdef list clocks(self)
     cpdef invalidate(self)
+    @cython.final
+    cdef int outdate(self) except -1
+    @cython.final
     @cython.locals(clock=Clock)
     cdef int mark_all(self) except -1
 
@@ -44,14 +61,25 @@ cdef class Clock(Reactive):
     cdef readonly Driver driver
     cdef readonly Agent agent
     cdef double _rate
-    cdef char _spent, _retired, _lent
 
     @cython.final
     cdef int _wind(self, Driver driver, Agent agent) except -1
-    @cython.final
+    cdef bint _accepts(self) except -1
     cdef int _act(self) except -1
     @cython.final
-    cdef int _respin(self) except -1
+    cdef inline int _respin(self) except -1
     cdef int _draw(self) except -1
     @cython.final
     cdef int _set(self, double time) except -1
+    cdef int _recheck(self) except -1
+    @cython.final
+    cdef int _follow_agent(self) except -1
+    @cython.final
+    cdef inline int _forget(self) except -1
+    cdef int _hold(self) except -1
+    @cython.final
+    @cython.locals(before=Reactive)
+    cdef int _detach(self) except -1
+    cpdef doubt(self)
+
+cdef python_method(Rule rule, str name)

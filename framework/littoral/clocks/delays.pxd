@@ -1,10 +1,13 @@
 cimport cython
 
 from littoral.clocks.clock cimport Clock, Driver
+from littoral.clocks.probes cimport FAILED, probe
 
-@cython.final
+cdef double INFINITY
+
 cdef class DelayClock(Clock):
-    cdef double _ask(self) except -1
+    cdef int _look_again(self, bint noting) except -1
+    cpdef double delay_now(self) except -1
 
 @cython.final
 cdef class DelayDriver(Driver):

@@ -2,24 +2,78 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+import cython
+
 from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.probes import probe
 from littoral.clocks.timing import Timing
 from littoral.errors import RuleError
 
+if not cython.compiled:
+    from littoral.clocks.probes import FAILED
+
+INFINITY = float("inf")
+
 
 class DelayClock(Clock):
-    """Drawn only on arrival and after firing, since a wait of any other law has a memory."""
+    """Drawn only on arrival and after firing, since a wait of any other law has a memory.
+
+    One that sleeps follows what it read, only to warn if it would now be finite. Its `_rate` is
+    then 1.
+    """
 
     def _draw(self) -> None:
+        world = self.driver.world
         if self._spent:
-            self._set(self._timeline.now + self._ask())
+            position = world.rng._position()
+            self._forget()
+            world.tracker.attend(True, False, False)
+            try:
+                delay = self.delay_now()
+            finally:
+                world.tracker.relax()
+            self._rate = 1.0 if delay == INFINITY and world.rng._position() == position else 0.0
+            self._drifts = self._rate != 0 and world.tracker.drift is not None
+            if self._rate == 0:
+                self._forget()
+            self._set(self._timeline.now + delay)
+        elif self._rate:
+            self._forget()
+            self._look_again(True)
 
-    def _ask(self) -> float:
+    def _look_again(self, noting: bool) -> None:
+        world, name = self.driver.world, type(self.driver.rule).__name__
+        if f"{name} sleeps" not in world.doubts:
+            delay = probe(world, self.delay_now, self._timeline.now, noting)
+            if delay != FAILED and delay < INFINITY:
+                agent = "None" if self.agent is None else "agent"
+                world.doubt(
+                    f"{name} sleeps",
+                    f"The delay of {self!r} was infinite when it was drawn, and would now be "
+                    "finite. But a delay is drawn only on arrival and after firing, so it sleeps "
+                    f"on. Where the change is made, call sim.redraw({agent}, {name}); or make each "
+                    "stage a class, and use sim.become.",
+                )
+
+    def delay_now(self) -> float:
+        """Ask the rule."""
         driver = self.driver
         delay = driver.system.delay() if driver.each is None else driver.each.delay(self.agent)
         if not delay >= 0:
             raise RuleError(f"The delay of {self!r} is {delay}. It must be 0 or more.")
-        return delay
+        return delay if cython.compiled else float(delay)
+
+    def doubt(self) -> str | None:
+        if self._drifts:  # nothing else tells a sleeper that time has passed
+            self._look_again(False)
+        return None
+
+    def restore(self, saved: list[Any], reseeded: bool) -> None:
+        Clock.restore(self, saved, reseeded)
+        if self._rate:
+            self._follow_agent()
 
 
 class DelayDriver(Driver):

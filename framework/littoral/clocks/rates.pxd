@@ -1,38 +1,34 @@
 cimport cython
 
-from littoral.agents.agent cimport Agent
-from littoral.agents.population cimport Watcher
 from littoral.clocks.clock cimport Clock, Driver
+from littoral.clocks.probes cimport FAILED, RANDOM, probe
+from littoral.space.watches cimport STATE
+from littoral.time.tracking cimport Reading
 
 cdef double INFINITY
 
-cdef class RateDriver(Driver)
+cdef class RateDriver(Driver):
+    cdef list declared
+    cdef bint thinned
+
+    @cython.locals(clock=Clock)
+    cpdef invalidate(self)
+    @cython.final
+    cdef int follow_declared(self, Clock clock) except -1
 
 cdef class RateClock(Clock):
     @cython.final
     cdef int _wait(self, double rate) except -1
     @cython.final
-    cdef double _read(self, bint bound) except -1
+    @cython.locals(driver=RateDriver)
+    cdef double _read(self, bint bound, bint steady) except -1
     @cython.final
+    @cython.locals(rate=double)
     cdef double _ask(self, bint bound) except -1
     @cython.final
     cdef double _sample(self) except -1
     @cython.locals(driver=RateDriver)
-    cdef int _reads(self, str what, details) except -1
-    @cython.locals(driver=RateDriver)
-    cdef int _reads_time(self, str what) except -1
+    cpdef doubt(self)
 
-cdef class RateDriver(Driver):
-    cdef readonly object guard
-    cdef readonly bint thinned
-
-@cython.final
-cdef class CountWatcher(Watcher):
-    cdef Driver _driver
-    cdef object _kind
-
-@cython.final
-cdef class NearWatcher(Watcher):
-    cdef Driver _driver
-    cdef double _radius
-    cdef object _kind
+cdef class Everyone(Reading):
+    cdef Driver driver

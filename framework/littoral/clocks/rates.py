@@ -1,17 +1,23 @@
-"""Timing by `rate`: exponential waits."""
+"""Timing by `rate`: exponential waits, drawn again when anything that the rate read changes."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from littoral.agents.agent import Agent
-from littoral.agents.population import Watcher
+import cython
+
 from littoral.agents.world import World
+from littoral.clocks.agenda import Agenda
 from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.probes import probe
 from littoral.clocks.timing import Timing
 from littoral.errors import RuleError
-from littoral.rules.bases import BaseRule
-from littoral.rules.dependencies import Guard
+from littoral.rules.dependencies import Count, Near
+from littoral.time.tracking import Reading
+
+if not cython.compiled:
+    from littoral.clocks.probes import FAILED, RANDOM
+    from littoral.space.watches import STATE
 
 INFINITY = float("inf")
 
@@ -20,7 +26,7 @@ class RateClock(Clock):
     """The exponential law has no memory, so a fresh draw is exact whenever the rate changes."""
 
     def _draw(self) -> None:
-        rate = self._read(False)
+        rate = self._read(False, True)
         if self._spent or rate != self._rate:
             self._wait(rate)
 
@@ -31,65 +37,99 @@ class RateClock(Clock):
         else:
             self._set(self._timeline.now + self.driver.world.rng.standard_exponential() / rate)
 
-    def _read(self, bound: bool) -> float:
-        self._timeline.guarded = True
-        rate = self._ask(bound)
-        self._timeline.guarded = False
+    def _read(self, bound: bool, steady: bool) -> float:
+        """Ask for the rate or its bound, and follow what it reads."""
+        driver: RateDriver = self.driver  # type: ignore[assignment]
+        tracker = driver.tracker
+        if self._reading is not None or self._follows_agent != driver.follows_agent:
+            self._forget()
+        tracker.noting, tracker.guarded, tracker.steady = not self._aside, True, steady
+        try:
+            rate = self._ask(bound)
+            if driver.declared:
+                driver.follow_declared(self)
+        finally:
+            tracker.noting = tracker.guarded = tracker.steady = False
         return rate
 
     def _ask(self, bound: bool) -> float:
-        """The rule's rate, or its bound."""
         driver = self.driver
         if driver.each is None:
             rate = driver.system.rate_bound() if bound else driver.system.rate()
+        elif bound:
+            rate = driver.each.rate_bound(self.agent)
+        elif driver.python_rate is not None:
+            rate = driver.python_rate(self.agent)
         else:
-            rate = driver.each.rate_bound(self.agent) if bound else driver.each.rate(self.agent)
+            rate = driver.each.rate(self.agent)
         if not 0 <= rate < INFINITY:
             name = "rate_bound" if bound else "rate"
             raise RuleError(f"The {name} of {self!r} is {rate}. It must be finite and 0 or more.")
-        return rate
+        return rate if cython.compiled else float(rate)
 
     def _sample(self) -> float:
         """The rate under a bound. It may read anything, since it is used at once."""
         rate = self._ask(False)
         if rate > self._rate * (1 + 1e-12):
-            raise RuleError(
-                f"The rate of {self!r} is {rate}, above its rate_bound of {self._rate}. "
-                "The bound must hold until the clock is next drawn."
-            )
+            raise RuleError(self._above_bound(rate))
         return rate
 
-    def _reads(self, what: str, details: Any) -> None:
-        driver: RateDriver = self.driver  # type: ignore[assignment]
-        if not driver.restless:
-            driver.guard.check(what, details, self.agent)
+    def _adrift(self, what: str) -> Exception:
+        argument = "" if self.agent is None else ", agent"
+        return RuleError(
+            f"{type(self.driver.rule).__name__}.rate reads {what}, which changes between events. "
+            f"Add `def rate_bound(self{argument}): return ...` with a value that the rate never "
+            "exceeds, and it will be sampled exactly."
+        )
 
-    def _reads_time(self, what: str) -> None:
-        driver: RateDriver = self.driver  # type: ignore[assignment]
-        if not driver.thinned:
-            driver.guard.check("time", what, self.agent)
+    def _above_bound(self, rate: float) -> str:
+        return (
+            f"The rate of {self!r} is {rate}, above its rate_bound of {self._rate}. "
+            "The bound must hold until the clock is next drawn."
+        )
 
-    def _reads_parameter(self, rule: Any) -> None:
-        if self.driver not in rule._readers_:
-            rule._readers_.append(self.driver)
+    def rate_now(self) -> float:
+        """The rate, for a probe."""
+        return self._ask(False)
 
-    def audit(self) -> None:
+    def doubt(self) -> str | None:
         driver: RateDriver = self.driver  # type: ignore[assignment]
+        if self._held or self._rate < 0:
+            return None
+        rate = probe(driver.world, self.rate_now, self._timeline.now)
         if driver.thinned:
-            self._sample()
-            return
-        self._timeline.drawing = self
-        rate = self._read(False)
-        if abs(rate - self._rate) > 1e-12 * rate:
-            raise RuleError(
-                f"The rate of {self!r} went from {self._rate} to {rate} without the engine "
-                "knowing. Annotate the attribute that it reads, declare it in depends_on, or "
-                "call sim.refresh after changing it."
+            return self._above_bound(rate) if rate > self._rate * (1 + 1e-9) else None
+        if rate == RANDOM:
+            return (
+                f"The rate of {self!r} draws a random number, so it changes whenever it happens to "
+                "be read. Draw the number once, and keep it in the agent or the rule."
             )
+        if abs(rate - self._rate) <= 1e-12 * rate:
+            return None
+        found = "an error" if rate == FAILED else str(rate)
+        return (
+            f"The rate of {self!r} went from {self._rate} to {found} without the engine knowing, "
+            "so its events come at the wrong times. Does it read a global, or a list, array or "
+            "object that is changed in place? Assign a new value instead, or call sim.refresh() "
+            "after the change."
+        )
 
     def restore(self, saved: list[Any], reseeded: bool) -> None:
         Clock.restore(self, saved, reseeded)
-        self._spent = reseeded and saved[2]
+        if reseeded and not self._held:
+            self._respin()
+        else:
+            self._mark()
+
+
+class Everyone(Reading):
+    """Stands for all of a rule's clocks, in a source that any of them has read."""
+
+    def __init__(self, driver: Driver) -> None:
+        self.driver = driver
+
+    def wake(self) -> None:
+        self.driver.outdate()
 
 
 class RateDriver(Driver):
@@ -99,80 +139,35 @@ class RateDriver(Driver):
     def suits(timing: Timing) -> bool:
         return timing.method == "rate" and not timing.thinned and timing.beat is None
 
+    def __init__(self, world: World, agenda: Agenda, timing: Timing, rank: int) -> None:
+        Driver.__init__(self, world, agenda, timing, rank)
+        self.restless = self.each is None and timing.depends_on is None
+        self.common = Everyone(self)
+
+    def tune(self, timing: Timing) -> None:
+        Driver.tune(self, timing)
+        self.thinned = timing.thinned
+        self.follows_agent = not timing.constant
+        self.declared = timing.depends_on or []
+        if self.world.space is None and Near in map(type, self.declared):
+            raise RuleError(f"{self.rule!r} depends on Near, but there is no space.")
+
     def blank_clock(self) -> Clock:
         return RateClock.__new__(RateClock)
 
-    def __init__(self, world: World, rule: BaseRule, timing: Timing, outdated: list[Any]) -> None:
-        Driver.__init__(self, world, rule, timing, outdated)
-        self.thinned = timing.thinned
-        self.follows_agent = not timing.constant
-        self.guard = Guard(rule, self.each is not None, "rate_bound" if self.thinned else "rate")
-        self.restless = self.guard.follows_everything
-
-    def install(self) -> None:
-        Driver.install(self)
-        for near in self.guard.near:
-            if self.world.space is None:
-                raise RuleError(f"{self.rule!r} depends on Near, but there is no space.")
-            self.world.watch(NearWatcher(self, near.radius, near.kind))
-        for kind in self.guard.counts:
-            self.world.watch(CountWatcher(self, kind))
-
     def invalidate(self) -> None:
-        if not self.outdated:
-            self.outdated = True
-            self._outdated.append(self)
+        for clock in self.clocks():
+            clock._mark()
 
-
-class CountWatcher(Watcher):
-    """Serves `Count` in a `depends_on`."""
-
-    def __init__(self, driver: Driver, kind: type) -> None:
-        Watcher.__init__(self, {"added", "removed"})
-        self._driver = driver
-        self._kind = kind
-
-    def follows(self, cls: type) -> bool:
-        return issubclass(cls, self._kind)
-
-    def added(self, agent: Agent) -> None:
-        self._driver.invalidate()
-
-    def removed(self, agent: Agent) -> None:
-        self._driver.invalidate()
-
-
-class NearWatcher(Watcher):
-    """Serves `Near` in a `depends_on`."""
-
-    def __init__(self, driver: Driver, radius: float, kind: type) -> None:
-        Watcher.__init__(self, {"added", "removed", "moved", "changed"})
-        self._driver = driver
-        self._radius = radius * (1 + 1e-9)
-        self._kind = kind
-
-    def follows(self, cls: type) -> bool:
-        return issubclass(cls, self._kind)
-
-    def added(self, agent: Agent) -> None:
-        self.restated(agent)
-
-    def removed(self, agent: Agent) -> None:
-        self.restated(agent)
-
-    def lifting(self, agent: Agent) -> None:
-        self.restated(agent)
-
-    def placed(self, agent: Agent) -> None:
-        self.restated(agent)
-
-    def restated(self, agent: Agent) -> None:
-        space = self._driver.world.space
-        assert space is not None
-        for other in space._within_(agent.x, agent.y, self._radius, self._driver.kind, agent):
-            clock = self._driver.clock_of(other)
-            if clock is not None:
-                clock._mark()
+    def follow_declared(self, clock: Clock) -> None:
+        """Follow what `depends_on` lists, as if the rate had just read it."""
+        space, agent = self.world.space, clock.agent
+        for item in self.declared:
+            if isinstance(item, Count):
+                self.tracker.follow(self.world.count_source(item.kind), True)
+            elif space is not None and agent is not None:
+                clock._follow_agent()
+                space._watch_(agent.x, agent.y, item.radius, item.kind, STATE)
 
 
 WAYS.append(RateDriver)

@@ -5,7 +5,7 @@ from littoral.rules.bases cimport StepRule
 
 cdef class StepClock(Clock):
     @cython.locals(rule=StepRule)
-    cdef _fire(self)
+    cdef int _act(self) except -1
 
 @cython.final
 cdef class StepDriver(Driver):

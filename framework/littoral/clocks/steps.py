@@ -16,8 +16,7 @@ class StepClock(Clock):
         if self._spent:
             self._set(beat.time(beat.last(self._timeline.now) + 1))
 
-    def _fire(self) -> None:
-        self._respin()
+    def _act(self) -> None:
         rule: StepRule = self.driver.rule  # type: ignore[assignment]
         rule.step()
 

@@ -1,12 +1,20 @@
 cimport cython
 
-from littoral.clocks.clock cimport Clock, Driver
+from littoral.clocks.clock cimport Clock
+from littoral.clocks.probes cimport probe
 from littoral.clocks.rates cimport RateClock, RateDriver
+from littoral.time.tracking cimport Reading
 
-@cython.final
-cdef class ThinnedClock(RateClock):
-    pass
-
-@cython.final
 cdef class ThinnedDriver(RateDriver):
-    pass
+    cdef bint drifted
+    cdef int sleeps
+
+cdef class ThinnedClock(RateClock):
+    cdef double _read_at
+
+    @cython.locals(driver=ThinnedDriver)
+    cdef double _bound(self) except -1
+    @cython.locals(driver=ThinnedDriver)
+    cdef Reading _common(self)
+    @cython.locals(driver=ThinnedDriver)
+    cdef int _doubt_sleep(self) except -1

@@ -6,10 +6,10 @@ from typing import Any
 
 from littoral.agents.agent import Agent
 from littoral.errors import RuleError
-from littoral.rules.bases import BaseRule, EncounterRule, Rule, StepRule, SystemRule
+from littoral.rules.bases import HOOKS, BaseRule, EncounterRule, Rule, StepRule, SystemRule
+from littoral.rules.dependencies import Count, Near
 from littoral.time.beat import Beat
 
-HOOKS = ("added", "removed", "moved", "changed")
 _BASES = (Rule, SystemRule, StepRule, EncounterRule, BaseRule, object)
 
 
@@ -26,18 +26,38 @@ class Timing:
         self.method = self._method()
         self.thinned = self.method == "rate" and self._depth("rate_bound") > 0
         # A subclass that writes its own rate does not inherit the promise made about another.
-        self.constant = bool(getattr(rule, "constant", False)) and (
+        self.constant = getattr(rule, "constant", False) is True and (
             self._depth("constant") >= self._depth("rate")
         )
+        self.depends_on = self._dependencies()
+        self._methods = [getattr(rule, name, None) for name in ("rate", "rate_bound")]
         self.hooks = {name for name in HOOKS if self._depth(name)}
         if self.hooks and not _is_agent_class(self.kind):
             raise RuleError(f"{rule!r} must say whom it hears of: add `agents = YourAgentClass`.")
         every = getattr(rule, "every", 1 if self.method == "step" else None)
         self.beat = None if every is None else Beat(every, f"{rule!r}.every")
+        self.every = None if self.beat is None else self.beat.every
         if self.beat is not None and self.method == "delay":
             raise RuleError(f"{rule!r} sets every, which goes with rate and not with delay.")
         if self.beat is None and self.method == "step":
             raise RuleError(f"{rule!r}.every must be a number.")
+
+    def reads(self) -> list[object]:
+        """The settings that bear on what the rule's rates are, and what they follow."""
+        return [self.constant, self.depends_on, *self._methods]
+
+    def _dependencies(self) -> list[Near | Count] | None:
+        rule = self.rule
+        declared = getattr(rule, "depends_on", None)
+        if declared is None:
+            return None
+        allowed = (Near, Count) if isinstance(rule, Rule) else (Count,)
+        if not (
+            isinstance(declared, (list, tuple)) and all(isinstance(d, allowed) for d in declared)
+        ):
+            options = " or ".join(f"lt.{cls.__name__}(...)" for cls in allowed)
+            raise RuleError(f"{rule!r}.depends_on must be a list of {options}, not {declared!r}.")
+        return list(declared)
 
     def _depth(self, name: str) -> int:
         """How far from `object` the class that defines `name` is; 0 if only our bases do."""

@@ -18,16 +18,14 @@ class TrialClock(RateClock):
 
     def _draw(self) -> None:
         driver: RateDriver = self.driver  # type: ignore[assignment]
-        rate = self._read(driver.thinned)
+        rate = self._read(driver.thinned, not driver.thinned)
         if self._spent or rate > self._rate or (rate < self._rate and not driver.thinned):
             self._rate = rate
             self._set(self._success() if rate else float("inf"))
 
-    def _fire(self) -> None:
+    def _accepts(self) -> bool:
         driver: RateDriver = self.driver  # type: ignore[assignment]
-        self._respin()
-        if not driver.thinned or driver.world.rng.random() * self._rate < self._sample():
-            self._act()
+        return not driver.thinned or driver.world.rng.random() * self._rate < self._sample()
 
     def _success(self) -> float:
         beat, now, firing = self.driver.beat, self._timeline.now, self._timeline.firing

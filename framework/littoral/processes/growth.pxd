@@ -4,12 +4,18 @@ from libc.math cimport nextafter, sqrt
 from littoral.agents.agent cimport Agent
 from littoral.clocks.clock cimport Clock, Driver
 from littoral.agents.population cimport Watcher
+from littoral.clocks.probes cimport probe
 from littoral.rules.bases cimport Rule
 from littoral.agents.world cimport World
 from littoral.space.laws cimport Law
 from littoral.space.plane cimport TOLERANCE, Plane
+from littoral.space.watches cimport ROOM
+from littoral.time.tracking cimport Reactive
 
 cdef double INFINITY
+
+cdef class GrowthClock(Clock)
+cdef class GrowthDriver(Driver)
 
 cdef class GrowUntilContact(Rule):
     cdef public object agents, law
@@ -25,9 +31,23 @@ cdef class GrowUntilContact(Rule):
 cdef class GrowthClock(Clock):
     cpdef cancel(self)
     cpdef reschedule(self, at=*, after=*)
+    @cython.locals(driver=GrowthDriver)
+    cdef int _draw(self) except -1
+    @cython.locals(driver=GrowthDriver)
+    cpdef double pace_now(self) except -1
+    @cython.locals(driver=GrowthDriver)
+    cpdef doubt(self)
 
 cdef class GrowthDriver(Driver):
     cdef GrowUntilContact grower
+    cdef Law law
+    cdef Plane plane
+    cdef Watcher _contacts
+
+    @cython.locals(other=GrowthDriver)
+    cpdef bint can_serve(self, Driver fresh) except -1
+    @cython.locals(clock=Clock)
+    cpdef invalidate(self)
 
 cdef class ContactWatcher(Watcher):
     cdef bint _clocked
@@ -40,7 +60,8 @@ cdef class ContactWatcher(Watcher):
     @cython.locals(other=Agent)
     cdef int lifting(self, Agent agent) except -1
 
-@cython.locals(clock=Clock)
+@cython.locals(clock=Reactive)
+cdef GrowthClock clock_of(Agent agent)
 cpdef review(Agent agent)
 cpdef regrow(GrowUntilContact rule, Agent agent)
 cpdef attach(Agent agent, Law law)

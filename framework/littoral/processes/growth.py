@@ -10,8 +10,11 @@ import cython
 from littoral.agents.agent import Agent
 from littoral.agents.population import Watcher
 from littoral.agents.world import World
+from littoral.clocks.agenda import Agenda
 from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.probes import probe
 from littoral.clocks.timing import Timing
+from littoral.compilation import imitate_extension_type
 from littoral.errors import InputError, RuleError
 from littoral.rules.bases import Rule
 from littoral.space.laws import Law
@@ -21,6 +24,7 @@ if not cython.compiled:
     from math import nextafter, sqrt
 
     from littoral.space.plane import TOLERANCE
+    from littoral.space.watches import ROOM
 
 INFINITY = float("inf")
 NOT_YOURS = "A growth clock marks the next contact, so it cannot be cancelled or rescheduled."
@@ -41,26 +45,22 @@ class GrowUntilContact(Rule):
         given = {"agents": agents, "law": law}
         Rule.__init__(self, **{k: v for k, v in given.items() if v is not None}, **more)
 
-    def _join_(self, sim: Any) -> None:
-        Rule._join_(self, sim)  # first, since a subclass may choose its law in `prepare`
-        self._caches_.update(("_law_", "_plane_"))
-        law = getattr(self, "law", None)  # by name, so that a subclass can set it in its body
-        if not isinstance(law, Law):
-            raise RuleError(f"{self!r} needs a law, such as law=lt.VonBertalanffy(200, 0.0004).")
-        self._law_ = law
-        space = self.sim.space
-        self._plane_ = space if isinstance(space, Plane) and not space.overlap else None
+    def __cinit__(self) -> None:
+        self._law_: Law = None  # type: ignore[assignment]
+        self._plane_: Plane | None = None
 
     def _free_pace_(self, agent: Agent) -> float:
         law = self._law_
-        return law.pace_at(agent.x, agent.y) if agent._diameter_() < law.max_size else 0.0
+        if agent._diameter_() >= law.max_size:
+            return 0.0
+        return clock_of(agent)._rate if law.varies else law.pace_at(agent.x, agent.y)
 
     def fire(self, agent: Agent) -> None:
         """Nothing: `delay`, which is drawn next, reviews the disc."""
 
     def delay(self, agent: Agent) -> float:
         """Stop or start the disc as its neighbours require; return the wait until it matters."""
-        self.sim._home(agent)
+        self.sim._to_change(agent)
         law = self._law_
         size = agent._diameter_()
         pace = self._free_pace_(agent)
@@ -104,7 +104,7 @@ class GrowUntilContact(Rule):
 
 
 class GrowthClock(Clock):
-    """Due when a disc must next be reviewed."""
+    """Due when a disc must next be reviewed. If the law's rate varies, `_rate` is its value."""
 
     def cancel(self) -> None:
         raise InputError(NOT_YOURS)
@@ -112,9 +112,52 @@ class GrowthClock(Clock):
     def reschedule(self, at: float | None = None, after: float | None = None) -> None:
         raise InputError(NOT_YOURS)
 
+    def _update(self) -> None:
+        spent, before = self._spent, self._rate
+        Clock._update(self)
+        if not spent and self._rate != before:
+            self._respin()  # a review changes the world, which reading a stale clock must not
+
     def _draw(self) -> None:
+        driver: GrowthDriver = self.driver  # type: ignore[assignment]
+        if driver.law.varies:
+            self._forget()
+            driver.tracker.attend(True, True, True)
+            try:
+                self._rate = self.pace_now()
+            finally:
+                driver.tracker.relax()
         if self._spent:
-            self._set(self._timeline.now + self.driver.each.delay(self.agent))
+            self._set(self._timeline.now + driver.each.delay(self.agent))
+
+    def pace_now(self) -> float:
+        """The law's rate where the agent is."""
+        driver: GrowthDriver = self.driver  # type: ignore[assignment]
+        assert self.agent is not None
+        return driver.law.pace_at(self.agent.x, self.agent.y)
+
+    def _adrift(self, what: str) -> Exception:
+        return RuleError(
+            f"The growth rate of {self.driver.rule!r} reads {what}, which changes between events. "
+            "It must be steady: let another rule keep what it needs in sim.state."
+        )
+
+    def doubt(self) -> str | None:
+        driver: GrowthDriver = self.driver  # type: ignore[assignment]
+        if driver.law.varies:
+            pace = probe(driver.world, self.pace_now, self._timeline.now)
+            if pace >= 0 and abs(pace - self._rate) > 1e-12 * pace:
+                return (
+                    f"The growth rate of {self!r} went from {self._rate} to {pace} without the "
+                    "engine knowing. Call sim.refresh() after changing what it reads."
+                )
+        return None
+
+    def restore(self, saved: list[Any], reseeded: bool) -> None:
+        Clock.restore(self, saved, reseeded)
+        if len(saved) < 5 and self.agent is not None:  # version 1 kept no rate
+            self._rate = self.agent._pace_
+        self._mark()
 
 
 class GrowthDriver(Driver):
@@ -124,11 +167,40 @@ class GrowthDriver(Driver):
     def suits(timing: Timing) -> bool:
         return isinstance(timing.rule, GrowUntilContact)
 
-    def install(self) -> None:
+    def __init__(self, world: World, agenda: Agenda, timing: Timing, rank: int) -> None:
+        Driver.__init__(self, world, agenda, timing, rank)
         self.grower: GrowUntilContact = self.rule  # type: ignore[assignment]
-        self.clocked = self.grower._plane_ is not None or self.grower._law_.varies
+        law = getattr(self.rule, "law", None)  # by name, so that a subclass can set it in its body
+        if not isinstance(law, Law):
+            example = "law=lt.VonBertalanffy(200, 0.0004)"
+            raise RuleError(f"{self.rule!r} needs a law, such as {example}.")
+        self.law = law
+        space = world.space
+        self.plane = space if isinstance(space, Plane) and not space.overlap else None
+        self.clocked = self.plane is not None or self.law.varies
+
+    def can_serve(self, fresh: Driver) -> bool:
+        other: GrowthDriver = fresh  # type: ignore[assignment]
+        return Driver.can_serve(self, fresh) and self.law is other.law
+
+    def install(self) -> None:
         self.world.watch(self)
-        self.world.watch(ContactWatcher(self.grower, self.clocked))
+        self.grower._law_, self.grower._plane_ = self.law, self.plane
+        self._contacts = ContactWatcher(self.grower, self.clocked)
+        self.world.watch(self._contacts)
+        if self.plane is not None and not self.plane._grows_:
+            self.plane._grows_ = True
+            self.world.refresh(None)  # what `fits` says now drifts
+
+    def dismantle(self) -> None:
+        self.world.unwatch(self._contacts)
+        if not self.clocked:
+            self.world.unwatch(self)
+        Driver.dismantle(self)
+
+    def invalidate(self) -> None:
+        for clock in self.clocks() if self.law.varies else ():
+            clock._mark()
 
     def blank_clock(self) -> Clock:
         return GrowthClock.__new__(GrowthClock)
@@ -159,7 +231,7 @@ class ContactWatcher(Watcher):
 
     def __init__(self, rule: GrowUntilContact, clocked: bool) -> None:
         Watcher.__init__(
-            self, {"moved", "changed"} | ({"added", "removed"} if rule._plane_ else set())
+            self, {"moved", "resized"} | ({"added", "removed"} if rule._plane_ else set())
         )
         self._rule = rule
         self._clocked = clocked
@@ -193,13 +265,19 @@ class ContactWatcher(Watcher):
             set_pace(self._rule.sim, agent, self._rule._law_, self._rule._free_pace_(agent))
 
 
-def review(agent: Agent) -> None:
-    """Have the agent's growth clock drawn again."""
-    clock: Any = agent._clock_
-    while clock is not None:
-        if isinstance(clock, GrowthClock):
-            clock._respin()
+def clock_of(agent: Agent) -> GrowthClock:
+    """The agent's growth clock, or None."""
+    clock = agent._clock_
+    while clock is not None and not isinstance(clock, GrowthClock):
         clock = clock._sibling
+    return clock  # type: ignore[return-value]
+
+
+def review(agent: Agent) -> None:
+    """Have the agent's growth clock drawn again, if it has one."""
+    clock = clock_of(agent)
+    if clock is not None:
+        clock._respin()
 
 
 def regrow(rule: GrowUntilContact, agent: Agent) -> None:
@@ -226,8 +304,11 @@ def set_pace(world: World, agent: Agent, law: Law | None, pace: float) -> None:
     agent._law_ = law
     agent._pace_ = pace
     population.tally(agent, 1)
-    if not newborn:
-        population.note_change(agent)
+    if newborn:
+        agent._wake_all_()
+        population.changed(agent, ROOM, False)
+    else:
+        population.resized(agent)
 
 
 def touching(plane: Plane, first: Agent, second: Agent) -> bool:
@@ -260,3 +341,6 @@ def time_to_meet(agent: Agent, other: Agent, total: float) -> float:
 
 
 WAYS.append(GrowthDriver)
+
+if not cython.compiled:
+    imitate_extension_type(GrowUntilContact)

@@ -1,12 +1,11 @@
-cimport cython
-
-from littoral.agents.agent cimport Agent, Attribute
+from littoral.agents.agent cimport Agent
 from littoral.agents.world cimport World
-from littoral.time.events cimport Timeline
+from littoral.time.followed cimport Followed
 
-cdef class BaseRule:
+cdef frozenset TIMING
+
+cdef class BaseRule(Followed):
     cdef readonly World sim
-    cdef readonly list _readers_
     cdef readonly set _caches_
     cdef object __weakref__
 
@@ -32,10 +31,3 @@ cdef class StepRule(BaseRule):
 
 cdef class EncounterRule(BaseRule):
     cpdef fire(self, Agent first, Agent second)
-
-@cython.final
-cdef class Parameter(Attribute):
-    cdef bint read_by_a_rate
-
-    @cython.locals(timeline=Timeline)
-    cdef int _note_reader(self, BaseRule rule) except -1

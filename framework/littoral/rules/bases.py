@@ -6,9 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 
-from littoral.agents.agent import Attribute, intercept
-from littoral.agents.declared import assigned, check_names, declared_names
+from littoral.agents.declared import (
+    assigned,
+    check_names,
+    copy_defaults,
+    declared_names,
+    fill,
+    heed_own_setattr,
+    mutable_defaults,
+)
 from littoral.compilation import imitate_extension_type
+from littoral.time.followed import Followed
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -17,9 +25,11 @@ if TYPE_CHECKING:
 
 # How a rule is scheduled. These may be set in the class or the constructor, like its parameters.
 SETTINGS = ("agents", "depends_on", "every", "priority", "constant", "law")
+HOOKS = ("added", "removed", "moved", "changed")
+TIMING = frozenset({*SETTINGS, *HOOKS, "rate", "rate_bound", "delay", "fire", "__class__"})
 
 
-class BaseRule:
+class BaseRule(Followed):
     """What all rules share: `sim`, parameters, and optional hooks.
 
     Annotated attributes are parameters; pass any to the constructor by name. Among events at one
@@ -27,9 +37,10 @@ class BaseRule:
     """
 
     def __cinit__(self) -> None:
-        self.sim: Simulation = None  # type: ignore[assignment]
-        self._readers_: list[Any] = []  # the drivers whose rates have read a parameter of this rule
+        self._enter_(None)
         self._caches_: set[str] = set()
+        heed_own_setattr(type(self))
+        copy_defaults(self, mutable_defaults(type(self), parameter_names(type(self))))
 
     def __init__(self, **parameters: Any) -> None:
         names = [*parameter_names(type(self)), *SETTINGS]
@@ -69,12 +80,22 @@ class BaseRule:
         """Hear that it has moved from (x, y)."""
 
     def changed(self, agent: Any) -> None:
-        """Hear that its state or size has been assigned, or that it has been refreshed."""
+        """Hear that its annotated state or size has been assigned, or that it was refreshed."""
+
+    def _enter_(self, sim: Any) -> None:
+        if cython.compiled:
+            self.sim: Simulation = sim
+        else:
+            self._sim_ = sim
+        self._tracker_ = None if sim is None else self.sim.tracker
+        self._sources_ = None
+
+    def _assigned_(self, name: str) -> None:
+        if name in TIMING and self.sim is not None:
+            self.sim.retime(self)
 
     def _join_(self, sim: Any) -> None:
-        intercept(type(self), parameter_names(type(self)), Parameter)
-        self.sim = sim
-        self._readers_ = []
+        self._enter_(sim)
         before = set(getattr(self, "__dict__", ()))
         for cls in reversed(type(self).__mro__):
             if "prepare" in vars(cls):
@@ -86,12 +107,12 @@ class BaseRule:
 class Rule(BaseRule):
     """A process with one clock for each agent of the class `agents`.
 
-    Define `fire`, and either `rate` or `delay`. A rate is read again whenever the agent's state,
-    size or position is assigned. `depends_on` lists what else it reads: `Near` and `Count`.
+    Define `fire`, and either `rate` or `delay`. A rate is read again whenever anything that it
+    has read is assigned.
 
-    With `every` set, the rule fires only at multiples of it, each time with probability
-    `rate × every`. `constant = True` promises that an agent's rate never changes, which saves
-    reading it again.
+    With `every` set, each agent has one trial at each multiple of it, with probability
+    `rate × every`. `constant = True` says that the rate does not look at its agent, which saves
+    reading it when the agent changes.
     """
 
     def rate(self, agent: Any) -> float:
@@ -114,8 +135,8 @@ class Rule(BaseRule):
 class SystemRule(BaseRule):
     """A process with one clock for the whole system.
 
-    Define `fire`, and either `rate` or `delay`. The rate is read again after every event, unless
-    `depends_on` narrows that to some `Count`s, or to nothing.
+    Define `fire`, and either `rate` or `delay`. The rate is read again after every event. With
+    `depends_on = []` it is read only when something that it has read is assigned.
     """
 
     def rate(self) -> float:
@@ -154,47 +175,22 @@ class EncounterRule(BaseRule):
         raise NotImplementedError
 
 
-class Parameter(Attribute):
-    """One parameter of a rule. Assigning it has the rates that read it read again."""
-
-    def __init__(self, cls: type, name: str) -> None:
-        Attribute.__init__(self, cls, name)
-        self.read_by_a_rate = False  # so that a counter kept in a rule costs nothing to update
-
-    def __get__(self, instance: Any, owner: Any) -> Any:
-        if instance is not None:
-            self._note_reader(instance)
-        return self._load(instance)
-
-    def __set__(self, instance: Any, value: Any) -> None:
-        self._store(instance, value)
-        if self.read_by_a_rate:
-            for driver in instance._readers_:
-                driver.invalidate()
-
-    def _note_reader(self, rule: BaseRule) -> None:
-        timeline = None if rule.sim is None else rule.sim.timeline
-        if timeline is not None and timeline.guarded:
-            self.read_by_a_rate = True
-            timeline.drawing._reads_parameter(rule)
-
-
 def parameter_names(cls: type) -> list[str]:
     """The names of a rule class's parameters."""
-    return declared_names(cls, frozenset({"sim", *SETTINGS}))
+    number = not isinstance(getattr(cls, "constant", True), bool)  # as in "rate constant"
+    return declared_names(cls, frozenset({"sim", *SETTINGS} - ({"constant"} if number else set())))
 
 
 def rule_attributes(rule: Any) -> dict[str, Any]:
     """A rule's parameters and settings, and anything else that has been assigned to it."""
-    return assigned(rule, {"sim", "_readers_", "_caches_", *rule._caches_})
+    return assigned(rule, {"sim", *rule._caches_})
 
 
 def _rebuild(cls: Any, attributes: dict[str, Any]) -> BaseRule:
     rule: BaseRule = cls.__new__(cls)
-    for name, value in attributes.items():
-        setattr(rule, name, value)
+    fill(rule, attributes)
     return rule
 
 
 if not cython.compiled:
-    imitate_extension_type(BaseRule)
+    imitate_extension_type(BaseRule, read_only=("sim",))

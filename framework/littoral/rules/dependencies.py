@@ -1,17 +1,16 @@
-"""What a rate says that it reads, and the check that it reads nothing else."""
+"""What a rule can list in `depends_on`, to be followed beside what its rate is seen to read."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from littoral.agents.agent import Agent
-from littoral.errors import InputError, RuleError
+from littoral.errors import InputError
 
 
 @dataclass(frozen=True)
 class Near:
-    """The rate reads the agents (of `kind`, if given) with centres within `radius` of its own."""
+    """Read the rate again at any change to an agent (of `kind`, if given) within `radius`."""
 
     radius: float
     kind: type = Agent
@@ -27,7 +26,7 @@ class Near:
 
 @dataclass(frozen=True)
 class Count:
-    """The rate reads how many agents of `kind` there are."""
+    """Read the rate again whenever an agent of `kind` comes or goes."""
 
     kind: type = Agent
 
@@ -41,56 +40,3 @@ class Count:
 def _check_kind(kind: object, user: str) -> None:
     if not (isinstance(kind, type) and issubclass(kind, Agent)):
         raise InputError(f"{user} needs a subclass of lt.Agent, not {kind!r}.")
-
-
-class Guard:
-    """Stops a rate from reading something that would let it go stale."""
-
-    def __init__(self, rule: Any, per_agent: bool, method: str) -> None:
-        self._rule = rule
-        self._per_agent = per_agent
-        self._where = f"{type(rule).__name__}.{method}"
-        declared = getattr(rule, "depends_on", None)
-        self.follows_everything = declared is None and not per_agent
-        allowed = (Near, Count) if per_agent else (Count,)
-        if declared is not None and not (
-            isinstance(declared, (list, tuple)) and all(isinstance(d, allowed) for d in declared)
-        ):
-            options = " or ".join(f"lt.{cls.__name__}(...)" for cls in allowed)
-            raise RuleError(f"{rule!r}.depends_on must be a list of {options}, not {declared!r}.")
-        self.near = [d for d in declared or () if isinstance(d, Near)]
-        self.counts = [d.kind for d in declared or () if isinstance(d, Count)]
-
-    def check(self, what: str, details: Any, agent: Agent | None) -> None:
-        """Raise unless the rule's clock follows what has just been read."""
-        if what == "count":
-            kind = details or Agent
-            if not any(issubclass(kind, counted) for counted in self.counts):
-                name = "" if kind is Agent else kind.__name__
-                raise self._undeclared(f"the number of {name or 'agents'}", f"lt.Count({name})")
-        elif what == "neighbours" and agent is not None:
-            x, y, radius, kind = details
-            reach = radius + self._rule.sim.space.distance(agent.x, agent.y, x, y)
-            if not any(
-                reach <= near.radius * (1 + 1e-12) and issubclass(kind or Agent, near.kind)
-                for near in self.near
-            ):
-                raise self._undeclared(f"neighbours up to {reach:g} away", f"lt.Near({reach!r})")
-        elif what == "neighbours" or (what == "everyone" and not self._per_agent):
-            raise RuleError(
-                f"{self._where} reads the space or a size sum, which its depends_on cannot "
-                "follow. Delete its depends_on line, so that it is read after every event."
-            )
-        else:
-            argument = ", agent" if self._per_agent else ""
-            raise RuleError(
-                f"{self._where} reads {details}, which changes without its clock knowing. Add "
-                f"`def rate_bound(self{argument}): return ...` with a value that the rate never "
-                "exceeds, and it will be sampled exactly."
-            )
-
-    def _undeclared(self, read: str, line: str) -> RuleError:
-        return RuleError(
-            f"{self._where} reads {read}, which its clock does not follow. "
-            f"Add `depends_on = [{line}]` to the class, or extend the list that it has."
-        )

@@ -64,7 +64,7 @@ def ending(model: Model, sim: Simulation, interrupted: bool = False) -> dict[str
         status, remarks = "stopped", [f"Ended at time {sim.now:g}: {sim.stop_reason}"]
     else:
         status, remarks = "complete", []
-    message = " ".join([*remarks, *model.remarks(sim)])
+    message = " ".join([*remarks, *model.remarks(sim), *sim.doubts.values()])
     return {"status": status, "message": message, "time": sim.now, "events": sim.events_fired}
 
 

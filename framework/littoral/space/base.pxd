@@ -2,8 +2,10 @@ cimport cython
 from libc.math cimport floor, sqrt
 
 from littoral.space.body cimport Body
+from littoral.space.watches cimport PLACE, ROOM, Watches
 from littoral.time.events cimport Timeline
 from littoral.time.stream cimport RandomStream
+from littoral.time.tracking cimport Source, Tracker
 
 ctypedef (double, double) Point
 
@@ -15,6 +17,9 @@ cdef class Space:
     cdef readonly object habitat
     cdef Timeline _timeline_
     cdef RandomStream _rng_
+    cdef Tracker _tracker_
+    cdef Watches _watches_
+    cdef Source _census_
     cdef list _loose_classes_
     cdef object _asked_for_
     cdef bint _may_be_loose_
@@ -39,7 +44,16 @@ cdef class Space:
     cpdef Point snap(self, double x, double y, bint solid) except *
 
     cdef RandomStream _stream_(self)
-    cpdef void _watch_(self, double x, double y, double radius, kind) except *
+    @cython.final
+    cdef bint _overrides_(self, str name) except -1
+    cpdef int _watch_(self, double x, double y, double radius, kind, int care) except -1
+    cpdef int _watch_box_(self, double left, double bottom, double right, double top) except -1
+    @cython.final
+    cdef int _watch_census_(self) except -1
+    @cython.final
+    cdef int _stir_(self, Body body, int change) except -1
+    @cython.final
+    cdef int _stir_census_(self, Body body) except -1
     cdef Point _site_(self, Body body, double x, double y, bint overhang) except *
     cdef int _relocate_(self, Body body, double x, double y) except -1
     @cython.final

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import cython
 
 from littoral.errors import InputError, PlacementError
 from littoral.space.body import Body
+from littoral.space.watches import Watches
 from littoral.time.events import Timeline
 from littoral.time.stream import RandomStream
+from littoral.time.tracking import Source, Tracker
 
 if TYPE_CHECKING:
     from littoral.space.habitat import Habitat
 
 if not cython.compiled:
     from math import floor, sqrt
+
+    from littoral.space.watches import PLACE, ROOM
 
 INFINITY = float("inf")
 
@@ -44,6 +49,9 @@ class Space:
         self.area = self.width * self.height if habitat is None else habitat.area
         self._timeline_: Timeline | None = None
         self._rng_: RandomStream | None = None
+        self._tracker_ = Tracker()  # an idle one, until it joins a simulation
+        self._watches_: Watches | None = None
+        self._census_: Source | None = None
         self._loose_classes_: list[type] = []
         self._errand_ = 0  # the id of the agent being inserted, or minus that of one being deleted
         self._consider_(None)
@@ -93,23 +101,29 @@ class Space:
         """Whether a solid agent of this diameter could be added here."""
         if not size >= 0:
             raise InputError(f"A size must be 0 or more, not {size}.")
-        self._watch_(x, y, size / 2, None)
         if not self.contains(x, y):
             return False
         x, y = self.snap(x, y, True)
+        if self._tracker_.noting and self._overrides_("obstacle"):
+            self._watch_(x, y, size / 2, None, ROOM)
         return self.clears_edges(x, y, size) and self.obstacle(x, y, size, None) is None
 
     def near(self, x: float, y: float, radius: float, kind: type | None = None) -> list[Any]:
         """The agents with centres within `radius` of the point, inclusive, by id."""
-        self._watch_(x, y, radius, kind)
-        return self._within_(x, y, radius, kind, None)
+        found = self._within_(x, y, radius, kind, None)
+        if self._tracker_.noting:
+            self._watch_(x, y, radius, kind, PLACE)
+        return found
 
     def neighbours(self, agent: Body, radius: float, kind: type | None = None) -> list[Any]:
         """The agents near this one, without itself."""
         if agent is None:
             raise InputError("None has no neighbours.")
-        self._watch_(agent.x, agent.y, radius, kind)
-        return self._within_(agent.x, agent.y, radius, kind, agent)
+        found = self._within_(agent.x, agent.y, radius, kind, agent)
+        if self._tracker_.noting:
+            agent._read_(self._tracker_, "x")
+            self._watch_(agent.x, agent.y, radius, kind, PLACE)
+        return found
 
     def distance(self, x0: float, y0: float, x1: float, y1: float) -> float:
         """The distance between two points; on a torus, by the shortest way."""
@@ -164,22 +178,58 @@ class Space:
 
     # What the engine calls.
 
-    def _join_(self, timeline: Timeline, rng: RandomStream) -> None:
+    def _join_(self, timeline: Timeline, rng: RandomStream, tracker: Tracker) -> None:
         if not getattr(self, "width", 0):
             raise InputError(f"{type(self).__name__}.__init__ must call super().__init__.")
         if self._timeline_ is not None:
             raise InputError("This space belongs to another simulation; make a new one.")
         self._timeline_ = timeline
         self._rng_ = rng
+        self._tracker_ = tracker
 
     def _stream_(self) -> RandomStream:
         if self._rng_ is None:
             raise InputError("A space can draw random points only once it is in a Simulation.")
         return self._rng_
 
-    def _watch_(self, x: float, y: float, radius: float, kind: type | None) -> None:
-        if self._timeline_ is not None and self._timeline_.guarded:
-            self._timeline_.drawing._reads("neighbours", (x, y, radius, kind))
+    def _overrides_(self, name: str) -> bool:
+        """Whether a user's class defines this method."""
+        return users_define(self.__class__, name)  # type: ignore[arg-type]
+
+    def _watch_(self, x: float, y: float, radius: float, kind: type | None, care: int) -> None:
+        """Have the rate that is being read follow what happens in a circle."""
+        if self._tracker_.noting:
+            if self._watches_ is None:
+                self._watches_ = Watches(
+                    self.left, self.bottom, self.width, self.height, self.torus
+                )
+                self._watches_.squares = self._overrides_("distance")
+            self._watches_.add(self._tracker_.reading(), x, y, radius, kind, care)
+
+    def _watch_box_(self, left: float, bottom: float, right: float, top: float) -> None:
+        if self._tracker_.noting:
+            left, right = max(left, self.left), min(right, self.left + self.width)
+            bottom, top = max(bottom, self.bottom), min(top, self.bottom + self.height)
+            radius = abs(right - left) / 2 + abs(top - bottom) / 2
+            self._watch_((left + right) / 2, (bottom + top) / 2, radius, None, PLACE)
+
+    def _watch_census_(self) -> None:
+        """Have it follow the number of solid agents."""
+        if self._tracker_.noting:
+            if self._census_ is None:
+                self._census_ = Source()
+            self._tracker_.follow(self._census_, True)
+
+    def _stir_(self, body: Body, change: int) -> None:
+        """Hear of a change to a body, which some rates may be watching for."""
+        if self._watches_ is not None and change <= self._watches_.care:
+            self._watches_.stir(body, change)
+
+    def _stir_census_(self, body: Body) -> None:
+        """Hear that a body has come or gone."""
+        self._stir_(body, PLACE)
+        if self._census_ is not None and body._solid_:
+            self._census_.wake()
 
     def _site_(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
         """Where the body would stand if sent to the point. Raises if it may not."""
@@ -326,3 +376,10 @@ def in_id_order(bodies: list[Any]) -> list[Any]:
             bodies[place] = body
             kept += 1
     return bodies if kept == len(bodies) else bodies[:kept]
+
+
+@lru_cache(maxsize=256)
+def users_define(cls: type, name: str) -> bool:
+    """Whether a class that is not one of ours gives `cls` this member."""
+    owner = next(base for base in cls.__mro__ if name in vars(base))
+    return not owner.__module__.startswith("littoral.")

@@ -3,11 +3,12 @@ cimport cython
 from littoral.space.laws cimport Law
 from littoral.time.calls cimport Owner
 from littoral.time.events cimport Timeline
+from littoral.time.tracking cimport Tracker
 
 cdef class Body
 
 cdef class Host:
-    cdef int restated(self, Body body) except -1
+    cdef int assigned(self, Body body, str name) except -1
     cdef int resize(self, Body body, double size) except -1
 
 cdef class Body(Owner):

@@ -10,12 +10,13 @@ from littoral.compilation import imitate_extension_type
 from littoral.space.laws import Law
 from littoral.time.calls import Owner
 from littoral.time.events import Timeline
+from littoral.time.tracking import Tracker
 
 
 class Host:
     """What a body needs from the population that it is in."""
 
-    def restated(self, body: Any) -> None:
+    def assigned(self, body: Any, name: str) -> None:
         raise NotImplementedError
 
     def resize(self, body: Any, size: float) -> None:
@@ -50,6 +51,10 @@ class Body(Owner):
             self.x, self.y = x, y
         else:
             self._x_, self._y_ = x, y
+
+    def _read_(self, tracker: Tracker, name: str) -> None:
+        if not tracker.reader._owns(self):
+            tracker.follow(self._source_(name), False)
 
     def _diameter_(self) -> float:
         if self._pace_ == 0 or self._law_ is None or self._timeline_ is None:

@@ -3,6 +3,7 @@ cimport cython
 from littoral.space.base cimport Point, Space
 from littoral.space.body cimport Body
 from littoral.space.cells cimport CellIndex
+from littoral.space.watches cimport PLACE
 from littoral.time.prefetch cimport warm_int, warm_item, warm_octet
 
 cdef class Lattice(Space):

@@ -17,6 +17,7 @@ from littoral.space.habitat import Habitat
 from littoral.time.arrays import ints, octets
 
 if not cython.compiled:
+    from littoral.space.watches import PLACE
     from littoral.time.prefetch import warm_int, warm_item, warm_octet
 
 MAX_CELLS = 100_000_000
@@ -90,8 +91,7 @@ class Lattice(Space):
 
     def taken_sides(self, column: int, row: int) -> int:
         """Which of a cell's four neighbours are taken: 1 (+y) + 2 (−y) + 4 (+x) + 8 (−x)."""
-        guarded = self._timeline_ is not None and self._timeline_.guarded
-        if 0 < column < self.columns - 1 and 0 < row < self.rows - 1 and not guarded:
+        if 0 < column < self.columns - 1 and 0 < row < self.rows - 1 and not self._tracker_.noting:
             cell = row * self.columns + column
             upright = self._is_taken_(cell + self.columns) + 2 * self._is_taken_(
                 cell - self.columns
@@ -156,8 +156,7 @@ class Lattice(Space):
 
     def vacancy(self) -> float:
         """The share of cells that are vacant."""
-        if self._timeline_ is not None and self._timeline_.guarded:
-            self._timeline_.drawing._reads("count", None)
+        self._watch_census_()
         return self._vacant_ / self._sites_
 
     def contains(self, x: float, y: float) -> bool:
@@ -177,6 +176,8 @@ class Lattice(Space):
         return x, y
 
     def obstacle(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
+        if self._tracker_.noting:
+            self._watch_cell_(self._column_(x), self._row_(y))
         other = self._holder_(self._cell_at_(x, y))
         return None if other is mover else other
 
@@ -218,6 +219,7 @@ class Lattice(Space):
         self._spares_ += 1
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        self._watch_box_(left, bottom, right, top)
         return self._candidates_(left, bottom, right, top, True, False)
 
     def _candidates_(
@@ -262,7 +264,7 @@ class Lattice(Space):
 
     def _look_at_(self, column: int, row: int) -> int:
         """The number of a cell that a rule asks about, or −1 if there is no such cell."""
-        if self._timeline_ is not None and self._timeline_.guarded:
+        if self._tracker_.noting:
             self._watch_cell_(column, row)
         if 0 <= column < self.columns and 0 <= row < self.rows:
             return row * self.columns + column
@@ -270,7 +272,7 @@ class Lattice(Space):
 
     def _watch_cell_(self, column: int, row: int) -> None:
         x, y = self.centre(column, row)
-        self._watch_(x, y, 0.0, None)
+        self._watch_(x, y, 0.0, None, PLACE)
 
     def _beyond_(self, column: int, row: int) -> int:
         return row % self.rows * self.columns + column % self.columns if self.torus else -1

@@ -37,7 +37,7 @@ class Patches(Space):
         """How many agents are in a patch, at a cost that does not depend on the answer."""
         if not 0 <= patch < self.n:
             raise InputError(f"There is no patch {patch}: they run from 0 to {self.n - 1}.")
-        self._watch_(patch, 0.0, 0.0, None)
+        self._watch_(patch, 0.0, 0.0, None, 0)
         return len(self._members_[patch])
 
     def random_point(self) -> tuple[float, float]:

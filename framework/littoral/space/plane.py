@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
+import cython
+
 from littoral.errors import unknown
 from littoral.space.base import Space, in_id_order
 from littoral.space.body import Body
 from littoral.space.cells import CellIndex, Index
 from littoral.space.habitat import Habitat
+
+if not cython.compiled:
+    from littoral.space.watches import ROOM
 
 # Two discs whose gap is within this share of the distance between their centres are touching:
 # neither apart nor overlapping. Computed contacts land some million times closer than that.
@@ -34,6 +39,7 @@ class Plane(Space):
     ) -> None:
         Space.__init__(self, width, height, torus, habitat)
         self.overlap = bool(overlap)
+        self._grows_ = False  # whether a growth rule acts here
         self._free_x_ = self._free_y_ = self._free_size_ = self._free_at_ = -1.0  # last found free
         self.index = "cells" if index == "auto" else index
         self._solids_, self._loose_ = self._new_index_(), self._new_index_()
@@ -65,6 +71,21 @@ class Plane(Space):
     def obstacle(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
         if self.overlap or self._timeline_ is None:
             return None
+        if self._tracker_.noting or self._tracker_.guarded:
+            return self._watched_obstacle_(x, y, size, mover)
+        return self._obstacle_(x, y, size, mover)
+
+    def _watched_obstacle_(
+        self, x: float, y: float, size: float, mover: Body | None
+    ) -> Body | None:
+        other = self._obstacle_(x, y, size, mover)
+        self._watch_(x, y, size / 2, None, ROOM)
+        if other is None and self._grows_:
+            self._tracker_.drifts("the room left among growing discs")
+        return other
+
+    def _obstacle_(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
+        assert self._timeline_ is not None
         now = self._timeline_.now
         if (
             x == self._free_x_
@@ -90,6 +111,7 @@ class Plane(Space):
         self._index_of_(agent).delete(agent)
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        self._watch_box_(left, bottom, right, top)
         return self._candidates_(left, bottom, right, top, True, False)
 
     def _candidates_(

@@ -26,6 +26,7 @@ from littoral.space.habitat import Habitat
 from littoral.space.laws import Linear, VonBertalanffy
 from littoral.storage.code import class_named, function_named, is_findable, name_of
 from littoral.time.calls import Call
+from littoral.time.followed import put
 
 SCALARS = (type(None), bool, int, float, str)
 SEQUENCES: dict[str, Any] = {"list": list, "set": set, "deque": deque}
@@ -35,7 +36,7 @@ FACTORIES: dict[str, Any] = {c.__name__: c for c in (int, float, str, list, set,
 BY_ARGUMENTS: dict[str, Any] = {
     cls.__name__: cls for cls in (Field, GriddedField, Habitat, Linear, VonBertalanffy)
 }
-SIMULATION_METHODS = {"add", "remove", "move", "resize", "refresh", "encounter", "stop"}
+SIMULATION_METHODS = {"add", "remove", "move", "resize", "refresh", "redraw", "encounter", "stop"}
 
 
 class Encoder:
@@ -158,9 +159,7 @@ class Decoder:
         for name, value in values.items():
             if name.startswith("__"):
                 raise StorageError(f"Stored data may not set {name}.")
-            (object.__setattr__ if dataclasses.is_dataclass(target) else setattr)(
-                target, name, value
-            )
+            put(target, name, value)
         return values
 
     def decode(self, data: Any) -> Any:
@@ -260,7 +259,7 @@ def _described(value: Any) -> str:
         return f"a lambda ({name})"
     if type(value).__name__ == "generator":
         return f"a live generator ({name})"
-    if type(value).__name__ == "Clock":
+    if type(value).__name__.endswith("Clock"):
         return "a rule's clock; ask sim.clock for it when it is needed"
     if callable(value) and name:
         return f"{name}, which is not a top-level function beside your rules"

@@ -82,13 +82,13 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
                 "fields": encoder.fields(rule_attributes(driver.rule), repr(driver.rule)),
                 "clocks": [clock.saved() for clock in driver.clocks()],
             }
-            for driver in sim._drivers
+            for driver in sim.rulebook.drivers
         ],
         "agent_fields": [encoder.fields(attributes_of(a), repr(a)) for a in agents],
         "calls": [
             {
                 "key": call._key(),
-                "owner": None if call.owner is None else call.owner.id,  # type: ignore[attr-defined]
+                "owner": None if call.owner is None else call.owner.id,
                 "callback": encoder.encode(call.callback, f"the call due at time {call.time:g}"),
                 "args": encoder.encode(call.args, f"the arguments of {call!r}"),
             }
@@ -195,16 +195,17 @@ class _Revival:
                         call.cancel()
                 continue
             state = {k: v for k, v in rule_attributes(rule).items() if k not in SETTINGS}
-            driver = sim._attach(rule)
+            rule._join_(sim)
             for name, value in state.items():  # in case `prepare` has reset it
                 if name not in rule._caches_:
-                    setattr(rule, name, value)
-            driver.take_on(True)
+                    object.__setattr__(rule, name, value)
+            driver = sim.rulebook.attach(rule, True)
             for clock, times in zip(
                 driver.clocks(), record["clocks"], strict=bool(record["clocks"])
             ):
                 clock.restore(times, reseeded)
         self._regrow()
+        sim.rulebook.follow_restored()
         for rule in wanted:
             if rule.sim is not sim:
                 sim.add_rule(rule)

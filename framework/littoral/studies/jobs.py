@@ -17,7 +17,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from littoral.agents.agent import forget_kinds
 from littoral.errors import InputError, LittoralError, LittoralWarning
 from littoral.plugins import LOADED, PluginFile, explained, is_ours
 from littoral.runs.execution import ending
@@ -129,9 +128,7 @@ def _unpacked(plugins: tuple[PluginFile, ...], study: bytes) -> Any:
     """These bytes come from the study's own process, never from a stored file."""
     while True:
         try:
-            unpacked = pickle.loads(study)
-            forget_kinds()
-            return unpacked
+            return pickle.loads(study)
         except ModuleNotFoundError as error:  # run only the plugin files that this study uses
             needed = [plugin for plugin in plugins if plugin.module == error.name]
             if not needed:

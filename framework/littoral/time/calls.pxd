@@ -1,8 +1,9 @@
 from littoral.time.events cimport Event
+from littoral.time.followed cimport Followed
 
 cdef class Call
 
-cdef class Owner:
+cdef class Owner(Followed):
     cdef int _adopt_(self, Call call) except -1
     cdef int _release_(self, Call call) except -1
 

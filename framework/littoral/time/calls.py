@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from littoral.time.events import Event, Timeline
+from littoral.time.followed import Followed
 
 
-class Owner:
+class Owner(Followed):
     """Something whose scheduled calls end when it does."""
 
     def _adopt_(self, call: Call) -> None:

@@ -20,18 +20,6 @@ cdef class Event:
     cdef void _warm(self) noexcept
     cdef _catch_up(self)
     cdef int _revive(self) except -1
-    cdef int _reads(self, str what, details) except -1
-    cdef int _reads_time(self, str what) except -1
-    cdef _reads_parameter(self, rule)
-
-cdef class Reactive(Event):
-    cdef Reactive _sibling
-    cdef char _stale, _follows_agent
-
-    @cython.final
-    cdef int _mark(self) except -1
-    cdef int _update(self) except -1
-    cdef int _retire(self) except -1
 
 cdef class Queue:
     cpdef int push(self, Event event) except -1
@@ -42,15 +30,11 @@ cdef class Timeline:
     cdef readonly Queue queue
     cdef public double now
     cdef public long long scheduled
-    cdef list stale
-    cdef Py_ssize_t marked
-    cdef Event firing, drawing
-    cdef bint guarded
+    cdef readonly Event firing
+    cdef bint displaced
 
     @cython.locals(time=double, delay=double)
     cdef double resolve(self, at, after) except? -1
-    @cython.locals(event=Reactive, done=Py_ssize_t)
-    cdef int settle(self) except -1
     @cython.final
     cdef int enqueue(self, Event event, double time) except -1
     @cython.final

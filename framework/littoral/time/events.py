@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from littoral.errors import InputError
 
 INFINITY = float("inf")
@@ -77,39 +75,6 @@ class Event:
     def _revive(self) -> None:
         """Raise if the event may not be queued."""
 
-    def _reads(self, what: str, details: Any) -> None:
-        """Hear that the rate being computed for this event has looked at `what`."""
-
-    def _reads_time(self, what: str) -> None:
-        """Hear that it has looked at something that drifts between events."""
-
-    def _reads_parameter(self, rule: Any) -> None:
-        """Hear that it has looked at a parameter of a rule."""
-
-
-class Reactive(Event):
-    """An event whose time rests on things that can change. Once marked, it is soon drawn again."""
-
-    _stale: bool
-    _follows_agent: bool
-    _sibling: Reactive | None  # the next of one agent's clocks
-
-    def _mark(self) -> None:
-        if not self._stale:
-            self._stale = True
-            timeline = self._timeline
-            if timeline.marked == len(timeline.stale):
-                timeline.stale.append(None)
-            timeline.stale[timeline.marked] = self
-            timeline.marked += 1
-
-    def _update(self) -> None:
-        raise NotImplementedError
-
-    def _retire(self) -> None:
-        """The agent that it belongs to has gone."""
-        raise NotImplementedError
-
 
 class Queue:
     """What the timeline needs from a priority queue of events."""
@@ -138,11 +103,8 @@ class Timeline:
         self.queue = queue
         self.now = 0.0
         self.scheduled = 0
-        self.stale: list[Any] = []
-        self.marked = 0  # how much of `stale` is in use; a list would reallocate as it emptied
         self.firing: Event | None = None
-        self.drawing: Event = None  # type: ignore[assignment]
-        self.guarded = False  # whether the rate of `drawing` is being computed
+        self.displaced = False  # whether `now` has been set aside, to ask a rule about another time
 
     def resolve(self, at: float | None, after: float | None) -> float:
         if after is not None and at is None:
@@ -156,17 +118,6 @@ class Timeline:
                 raise InputError(f"Cannot schedule at {at}: the time is already {self.now}.")
             return time
         raise InputError("Give exactly one of at= and after=.")
-
-    def settle(self) -> None:
-        """Draw again every event that has been marked, in the order of marking."""
-        done = 0
-        while done < self.marked:
-            event = self.stale[done]
-            if event is not None and event._stale:
-                event._update()
-            self.stale[done] = None
-            done += 1
-        self.marked = 0
 
     def enqueue(self, event: Event, time: float) -> None:
         self.withdraw(event)

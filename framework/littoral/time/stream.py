@@ -26,6 +26,10 @@ def checked_seed(seed: object) -> int:
     return int(seed)
 
 
+class Frozen(BaseException):
+    """A draw where none may be made. It is no `Exception`, so that users' code lets it pass."""
+
+
 class RandomStream:
     """A simulation's randomness, under NumPy's names.
 
@@ -34,7 +38,9 @@ class RandomStream:
     """
 
     def __init__(self, seed: int) -> None:
-        self.generator = np.random.Generator(np.random.PCG64(seed))
+        self._generator = np.random.Generator(np.random.PCG64(seed))
+        self._loans = 0  # how often the generator has been used or handed out
+        self._frozen: tuple[int, int] | None = None
         self._blocks = np.zeros((2, BLOCK))
         self._uniforms: Any = self._blocks[0].data
         self._exponentials: Any = self._blocks[1].data
@@ -45,6 +51,14 @@ class RandomStream:
         if name.startswith("_"):
             raise AttributeError(name)
         return getattr(self.generator, name)
+
+    @property
+    def generator(self) -> np.random.Generator:
+        """NumPy's generator, which fills the blocks."""
+        if self._frozen is not None:
+            raise Frozen
+        self._loans += 1
+        return self._generator
 
     def random(self) -> float:
         """Uniform on [0, 1)."""
@@ -117,15 +131,29 @@ class RandomStream:
         draw(out=self._blocks[row])
         return BLOCK
 
+    def _position(self) -> int:
+        """A number that every draw raises."""
+        return 2 * BLOCK * self._loans - self._uniforms_left - self._exponentials_left
+
+    def _freeze(self) -> None:
+        """Until `_thaw`, any draw raises `Frozen` and leaves the stream as it was."""
+        self._frozen = self._uniforms_left, self._exponentials_left
+        self._uniforms_left = self._exponentials_left = 0
+
+    def _thaw(self) -> None:
+        assert self._frozen is not None
+        self._uniforms_left, self._exponentials_left = self._frozen
+        self._frozen = None
+
     def _export(self) -> dict[str, Any]:
         return {
-            "generator": self.generator.bit_generator.state,
+            "generator": self._generator.bit_generator.state,
             "uniforms": self._blocks[0, : self._uniforms_left].tolist(),
             "exponentials": self._blocks[1, : self._exponentials_left].tolist(),
         }
 
     def _import(self, saved: dict[str, Any]) -> None:
-        self.generator.bit_generator.state = saved["generator"]
+        self._generator.bit_generator.state = saved["generator"]
         for row, name in enumerate(("uniforms", "exponentials")):
             self._blocks[row, : len(saved[name])] = saved[name]
         self._uniforms_left = len(saved["uniforms"])

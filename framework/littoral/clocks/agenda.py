@@ -1,0 +1,74 @@
+"""The clocks that are to be drawn before the next event."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from littoral.time.tracking import Reactive
+
+
+class Agenda:
+    """Spent clocks are drawn in the order that they were spent, and then stale ones by rank.
+
+    A stale clock draws a random number only if its rate has changed. So the trace does not depend
+    on which other clocks were marked, or in what order, and a fork may follow its rates afresh.
+    The lists are never shortened, which would reallocate them after every event.
+    """
+
+    def __init__(self) -> None:
+        self._spent: list[Reactive | None] = []
+        self._stale: list[Reactive | None] = []
+        self.spent = self.stale = 0  # how much of each list is in use
+        self.outdated: list[Any] = []  # drivers whose clocks are all stale
+
+    def add_spent(self, clock: Reactive) -> None:
+        """List a clock that needs a new time."""
+        if self.spent == len(self._spent):
+            self._spent.append(None)
+        self._spent[self.spent] = clock
+        self.spent += 1
+
+    def add_stale(self, clock: Reactive) -> None:
+        """List a clock whose rate may have changed."""
+        if self.stale == len(self._stale):
+            self._stale.append(None)
+        self._stale[self.stale] = clock
+        self.stale += 1
+
+    def draw_spent(self) -> None:
+        """Draw the spent clocks, and any that those draws spend. One that raises stays listed."""
+        done = 0
+        while done < self.spent:
+            clock = self._spent[done]
+            if clock is not None and clock._spent:
+                clock._update()
+            self._spent[done] = None
+            done += 1
+        self.spent = 0
+
+    def draw_stale(self) -> None:
+        """Read the stale clocks' rates again."""
+        if self.stale > 1:
+            self._sort()
+        done = 0
+        while done < self.stale:
+            clock = self._stale[done]
+            if clock is not None and clock._stale:
+                clock._update()
+            self._stale[done] = None
+            done += 1
+        self.stale = 0
+
+    def _sort(self) -> None:
+        previous = 0
+        for k in range(self.stale):
+            rank = rank_of(self._stale[k])
+            if rank < previous:
+                self._stale[: self.stale] = sorted(self._stale[: self.stale], key=rank_of)
+                break
+            previous = rank
+
+
+def rank_of(clock: Reactive | None) -> int:
+    """The key to sort stale clocks by."""
+    return 0 if clock is None else clock._rank()

@@ -1,0 +1,190 @@
+"""Agents and rules are ordinary Python objects."""
+
+import copy
+import functools
+from dataclasses import dataclass, field
+
+import pytest
+
+import littoral as lt
+from support import Die, Dot, Ghost
+
+
+def test_agents_keep_their_own_state():
+    class Rich(Dot):
+        size: float = 4.0
+        a: int = 1
+        b: object = None
+        c: int = 3
+        diary: list = []  # noqa: RUF012 - each agent must get its own
+
+    @dataclass(eq=False)
+    class Plain(lt.Agent):
+        mass: float = 2.0
+
+    first, second = Rich(c=9, b="x"), Rich(size=1)
+    first.diary.append(1)
+    twin = copy.copy(first)
+    assert (twin.size, twin.a, twin.b, twin.c, twin.diary) == (4, 1, "x", 9, [1])
+    assert (second.size, second.b, second.c, second.diary) == (1, None, 3, [])
+    sim = lt.Simulation(None)
+    sim.add(Plain(5.0)), sim.add(second)
+    assert list(sim.table()) == [
+        "id",
+        "kind",
+        "x",
+        "y",
+        "size",
+        "mass",
+        "energy",
+        "a",
+        "b",
+        "c",
+        "diary",
+    ]
+    assert sim.table()["mass"][0] == 5
+    with pytest.raises(lt.InputError, match="Did you mean 'energy'"):
+        Dot(enrgy=1)
+
+
+def test_agents_come_in_id_order_and_may_be_removed_meanwhile():
+    class Sub(Dot):
+        pass
+
+    sim = lt.Simulation(None)
+    added = [sim.add((Sub, Dot, Ghost)[k % 3]()) for k in range(300)]
+    for agent in sim.agents(Dot):
+        if agent.id % 5:
+            sim.remove(agent)
+    assert sim.agents(Dot) == [a for a in added if isinstance(a, Dot) and a.id % 5 == 0]
+    assert (sim.count(Dot), sim.count(Sub), sim.add(Dot()).id) == (40, 20, 301)
+
+
+class Starve(Die):
+    agents = lt.Agent
+
+    def rate(self, agent):
+        return agent.hunger
+
+
+class Unannotated(lt.Agent):
+    def __init__(self):
+        self.hunger = 0
+
+
+class Derived(lt.Agent):
+    _fat = 1
+
+    @property
+    def hunger(self):
+        return 1 - self._fat
+
+    @hunger.setter
+    def hunger(self, value):
+        self._fat = 1 - value
+
+
+@dataclass(slots=True)
+class Slotted(lt.Agent):
+    a: int = 0
+    b: list = field(default_factory=list)
+    c: int = 0
+    hunger: float = 0
+
+
+class Checked(lt.Agent):
+    hunger = 0
+
+    def __setattr__(self, name, value):
+        object.__setattr__(self, name, value)
+
+
+class Private(lt.Agent):
+    """Uses the names that an engine might have wanted."""
+
+    def __init__(self):
+        self.hunger = 0
+        self._size = self._host = self._clock = self._x = self._id = self._place = "mine"
+
+
+@pytest.mark.parametrize("cls", [Unannotated, Derived, Slotted, Checked, Private])
+def test_any_form_of_attribute_is_followed_and_survives_a_fork(cls):
+    sim = lt.Simulation(lt.Plane(9, 9), [Starve()], seed=1)
+    sim.add(cls(), 1, 2)
+    sim.run(1)
+    for each in sim, lt.fork(sim):
+        (agent,) = each.agents()
+        assert (agent.id, agent.x, agent.size, each.peek()) == (1, 1, 0, float("inf"))
+        agent.hunger = 1
+        each.run()
+        assert not agent.alive
+
+
+def test_frozen_dataclasses_serve_as_agents_and_rules():
+    @dataclass(frozen=True)
+    class Tree(lt.Agent):
+        hunger: float
+        size: float = 1.0
+
+    @dataclass(frozen=True)
+    class Fell(Starve):
+        effort: float = 2.0
+
+    sim = lt.Simulation(lt.Plane(9, 9), [Fell()], seed=1)
+    assert [sim.add(Tree(1), 2, 2).size, sim.add(Tree(0, 3), 6, 6).size] == [1, 3]
+    sim.run()
+    assert sim.agents() == [Tree(0, 3)]
+
+
+def test_defaults_follow_pythons_rules_whichever_classes_were_used_first():
+    class Animal(lt.Agent):
+        speed: float = 1.0
+        size = 1.0
+
+    class Grazer(Animal):
+        pass
+
+    class Fast(Animal):
+        speed = size = 9.0
+
+    class Gazelle(Grazer, Fast):
+        @functools.cached_property
+        def stride(self):
+            return 2 * self.speed
+
+    Grazer()
+    assert (Gazelle().speed, Gazelle().size, Gazelle().stride, Gazelle.size) == (9, 9, 18, 9)
+    Fast.speed = Fast.size = 4.0
+    gazelle = Gazelle(speed=7)
+    assert (vars(gazelle)["speed"], gazelle.size) == (7, 4)
+    del gazelle.speed
+    assert gazelle.speed == 4
+
+
+def test_reassigning_a_class_default_leaves_the_attribute_followed():
+    class Fish(lt.Agent):
+        hunger: float = 5.0
+
+    Fish()
+    Fish.hunger = 0.0
+    sim = lt.Simulation(None, [Starve()], seed=1)
+    fish = sim.add(Fish())
+    sim.run(1)
+    fish.hunger = 1
+    sim.run()
+    assert not fish.alive
+
+
+def test_an_assignment_that_the_engine_could_not_honour_is_refused():
+    dot = lt.Simulation(None).add(Dot())
+    with pytest.raises(lt.InputError, match=r"sim\.become"):
+        dot.__class__ = Ghost
+    with pytest.raises(lt.InputError, match="Set solid in the class"):
+        dot.solid = False
+
+
+@pytest.mark.parametrize(
+    "make", [Dot, Die, lambda: lt.Plane(1, 1), lambda: lt.Lattice(1, 1), lambda: lt.Patches(1)]
+)
+def test_the_engine_keeps_no_private_name_that_a_subclass_might_choose(make):
+    assert [name for name in dir(make()) if name[0] == "_" and name[-1] != "_"] == []
