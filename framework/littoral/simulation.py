@@ -37,7 +37,7 @@ if not cython.compiled:
 R = TypeVar("R", bound=BaseRule)
 
 INFINITY = float("inf")
-PATIENCE = 500_000  # events at one instant, beyond four for each agent, that make a runaway
+PATIENCE = 500_000  # events at one instant, beyond a few for each agent, that make a runaway
 
 
 class Simulation(World):
@@ -163,6 +163,7 @@ class Simulation(World):
                 timeline.firing = None
                 if until < INFINITY:
                     timeline.now = until
+                timeline.close_instant()
                 checks.at_pause()
         except Exception as error:
             explain(error, self.tracker.reader or timeline.firing, timeline.now)
@@ -173,10 +174,7 @@ class Simulation(World):
             RUNNING.tracker = outer
 
     def _fire(self, event: Event) -> None:
-        timeline = self.timeline
-        timeline.withdraw(event)
-        timeline.now = event._time
-        timeline.firing = event
+        self.timeline.begin(event)
         self.events_fired += 1
         event._fire()
         if self._params.mutable:
@@ -208,7 +206,7 @@ class Simulation(World):
     def _extend(self, patience: int, event: Event) -> int:
         """Allow a big population its share of one instant, and otherwise give up."""
         if patience == PATIENCE:
-            return PATIENCE + 1 + 4 * self.count(None)
+            return PATIENCE + 1 + (4 + len(self.rulebook.drivers)) * self.living
         raise RuleError(
             f"Time has stood still at {self.timeline.now} for {patience:,} events; the last was "
             f"{event!r}. Does it return a delay of 0, or a vast rate, every time?"

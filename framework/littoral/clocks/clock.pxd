@@ -11,6 +11,7 @@ from littoral.time.tracking cimport Reactive, Reading, Tracker
 
 cdef double INFINITY
 cdef int SPARES
+cdef long long FIRST_TURN, TURNS
 
 cdef class Clock
 
@@ -28,7 +29,7 @@ cdef class Driver(Watcher):
     cdef Clock clock, spare
     cdef long long rank
     cdef int spares, priority
-    cdef bint restless, clocked, outdated
+    cdef bint restless, clocked, outdated, takes_turns, after_turns
 
     @cython.final
     cdef int bind(self) except -1
@@ -39,6 +40,8 @@ cdef class Driver(Watcher):
     cpdef succeed(self, Driver old)
     @cython.locals(clock=Clock)
     cpdef dismantle(self)
+    @cython.final
+    cdef long long first_turn(self) noexcept
     cdef Clock blank_clock(self)
     @cython.locals(clock=Clock)
     cdef added(self, Agent agent)
@@ -64,6 +67,7 @@ cdef class Clock(Reactive):
 
     @cython.final
     cdef int _wind(self, Driver driver, Agent agent) except -1
+    cpdef long long _tie(self) noexcept
     cdef bint _accepts(self) except -1
     cdef int _act(self) except -1
     @cython.final

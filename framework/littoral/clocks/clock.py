@@ -24,6 +24,9 @@ if not cython.compiled:
 
 INFINITY = float("inf")
 SPARES = 256
+# Among events of one time and priority, those that take turns come last, rule by rule.
+FIRST_TURN = 1 << 62
+TURNS = 1 << 46
 
 WAYS: list[type[Driver]] = []
 """The ways of timing a rule. A module adds its own, and the last that suits a rule gets it."""
@@ -49,6 +52,8 @@ class Driver(Watcher):
         self.system: SystemRule = rule if isinstance(rule, SystemRule) else None  # type: ignore[assignment]
         self.clocked = timing.method is not None
         self.restless = False  # whether its one clock is read after every event
+        self.takes_turns = False
+        self.after_turns = False  # whether an earlier rule of its priority takes turns
         self.common: Reading | None = None
         self.outdated = False
         self.clock: Clock | None = None
@@ -124,6 +129,16 @@ class Driver(Watcher):
     def resumed(self, agent: Agent) -> None:
         """Like `added`, for an agent from a checkpoint, whose clock is about to be restored."""
         self.added(agent)
+
+    def first_turn(self) -> int:
+        """Where its turns begin, in the order of events at one instant."""
+        return FIRST_TURN + self.rank * TURNS
+
+    def tick_nearest(self, time: float) -> float:
+        """The time of the nearest tick to come. Version 1 could put one a rounding away."""
+        assert self.beat is not None
+        tick = self.beat.time(self.beat.last(time + self.beat.every / 2))
+        return max(tick, self.world.timeline.now) if abs(tick - time) <= 1e-14 * time else time
 
     def blank_clock(self) -> Clock:
         """A clock of this way of timing, not yet wound."""
@@ -311,7 +326,10 @@ class Clock(Reactive):
     # What it follows.
 
     def _rank(self) -> int:
-        return (self.driver.rank << 48) + (0 if self.agent is None else self.agent.id)
+        return self.driver.rank * TURNS + self._tie()
+
+    def _tie(self) -> int:
+        return 0 if self.agent is None else self.agent.id
 
     def _owns(self, thing: object) -> bool:
         if thing is not self.agent:

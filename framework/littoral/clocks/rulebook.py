@@ -154,7 +154,11 @@ class Rulebook:
     def _index(self, changed: Driver) -> None:
         self._by_class.clear()
         self.restless = []
+        turns = set()
         for driver in self.drivers:
+            driver.after_turns = driver.priority in turns
+            if driver.takes_turns:
+                turns.add(driver.priority)
             if driver.restless:
                 self.restless.append(driver.clock)
         hooks = self._hooks[changed.rank]

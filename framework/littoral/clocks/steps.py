@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from littoral.clocks.clock import WAYS, Clock, Driver
 from littoral.clocks.timing import Timing
 from littoral.rules.bases import StepRule
@@ -14,7 +16,18 @@ class StepClock(Clock):
         beat = self.driver.beat
         assert beat is not None
         if self._spent:
-            self._set(beat.time(beat.last(self._timeline.now) + 1))
+            time = beat.time(beat.last(self._timeline.now) + 1)
+            if self.driver.after_turns:
+                self._timeline.place(self, time, self.driver.first_turn())
+            else:
+                self._set(time)
+
+    def restore(self, saved: list[Any], reseeded: bool) -> None:
+        time = self.driver.tick_nearest(saved[0]) if len(saved) < 5 else saved[0]
+        in_turn = self.driver.after_turns and not any(saved[4:])
+        Clock.restore(
+            self, [time, self.driver.first_turn() if in_turn else saved[1], *saved[2:]], False
+        )
 
     def _act(self) -> None:
         rule: StepRule = self.driver.rule  # type: ignore[assignment]

@@ -67,6 +67,7 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
         "seed": sim.seed,
         "check": sim.check,
         "counters": [sim._last_id, sim.timeline.scheduled, sim.events_fired],
+        "front": [sim.timeline.front_time, sim.timeline.front_priority, sim.timeline.front_order],
         "rng": sim.rng._export(),
         "params": encoder.encode(sim.params, "sim.params"),
         "space": _space(sim.space, encoder),
@@ -135,6 +136,10 @@ class _Revival:
         for kind, thing in ("simulation", sim), ("rng", sim.rng), ("space", space):
             decoder.know(thing, kind)
         sim.timeline.now = document["time"]
+        timeline = sim.timeline
+        timeline.close_instant()
+        if "front" in document:
+            timeline.front_time, timeline.front_priority, timeline.front_order = document["front"]
         sim._last_id, sim.timeline.scheduled, sim.events_fired = document["counters"]
         if changes.seed is None:
             sim.rng._import(document["rng"])

@@ -4,7 +4,7 @@ cimport cython
 cdef class Beat:
     cdef readonly double every
     cdef object _top, _bottom
-    cdef bint _whole
+    cdef double _numerator, _denominator
 
     cpdef double time(self, double tick) except? -1
     cpdef double last(self, double time) except? -1

@@ -1,6 +1,7 @@
 cimport cython
 
 cdef double INFINITY
+cdef int LAST_PRIORITY
 
 cdef class Timeline
 
@@ -16,6 +17,7 @@ cdef class Event:
     cpdef reschedule(self, at=*, after=*)
     @cython.final
     cdef bint _precedes(self, Event other) noexcept
+    cpdef long long _tie(self) noexcept
     cdef _fire(self)
     cdef void _warm(self) noexcept
     cdef _catch_up(self)
@@ -32,9 +34,19 @@ cdef class Timeline:
     cdef public long long scheduled
     cdef readonly Event firing
     cdef bint displaced
+    cdef public double front_time
+    cdef public int front_priority
+    cdef public long long front_order
 
     @cython.locals(time=double, delay=double)
     cdef double resolve(self, at, after) except? -1
+    @cython.final
+    cdef int begin(self, Event event) except -1
+    @cython.final
+    cdef bint is_ahead(self, int priority, long long order) noexcept
+    cpdef close_instant(self)
+    @cython.final
+    cdef int place(self, Event event, double time, long long order) except -1
     @cython.final
     cdef int enqueue(self, Event event, double time) except -1
     @cython.final

@@ -5,6 +5,7 @@ from __future__ import annotations
 from littoral.errors import InputError
 
 INFINITY = float("inf")
+LAST_PRIORITY = 2_000_000_000
 
 
 class Event:
@@ -49,7 +50,13 @@ class Event:
             return self._time < other._time
         if self._priority != other._priority:
             return self._priority < other._priority
-        return self._order < other._order
+        if self._order != other._order:
+            return self._order < other._order
+        return self._tie() < other._tie()
+
+    def _tie(self) -> int:
+        """Parts two events that have drawn the same turn."""
+        return 0
 
     def _key(self) -> tuple[float, int, int]:
         return self._time, self._priority, self._order
@@ -104,6 +111,9 @@ class Timeline:
         self.now = 0.0
         self.scheduled = 0
         self.firing: Event | None = None
+        # How far the events of the last instant have got. A later one may go back in that order.
+        self.front_time, self.front_priority, self.front_order = 0.0, 0, 0
+        self.close_instant()
         self.displaced = False  # whether `now` has been set aside, to ask a rule about another time
 
     def resolve(self, at: float | None, after: float | None) -> float:
@@ -119,10 +129,34 @@ class Timeline:
             return time
         raise InputError("Give exactly one of at= and after=.")
 
-    def enqueue(self, event: Event, time: float) -> None:
+    def begin(self, event: Event) -> None:
+        """Take an event off the queue, and go to its time."""
         self.withdraw(event)
+        self.now = event._time
+        self.firing = event
+        if self.is_ahead(event._priority, event._order):
+            self.front_time, self.front_priority = self.now, event._priority
+            self.front_order = event._order
+
+    def is_ahead(self, priority: int, order: int) -> bool:
+        """Whether this place among the events of the present instant is still to come."""
+        if self.front_time != self.now:
+            return True
+        if priority != self.front_priority:
+            return priority > self.front_priority
+        return order > self.front_order
+
+    def close_instant(self) -> None:
+        """Note that every event due now has fired."""
+        self.front_time, self.front_priority = self.now, LAST_PRIORITY
+
+    def enqueue(self, event: Event, time: float) -> None:
         self.scheduled += 1
-        event._order = self.scheduled
+        self.place(event, time, self.scheduled)
+
+    def place(self, event: Event, time: float, order: int) -> None:
+        self.withdraw(event)
+        event._order = order
         event._time = time
         event._slot = 0 if event._aside else self.queue.push(event)
 
