@@ -208,3 +208,83 @@ def test_windows_count_what_brute_force_counts(space):
         assert counts[f"Ghost[{i},{j}]"] == sum((a.x // 4, a.y // 4) == (i, j) for a in ghosts)
     assert counts["Ghost[pool]"] == sum(1 <= a.x < 4 and 2 <= a.y < 7 for a in ghosts)
     assert counts["Dot[pool]"] == 0
+
+
+def lattice_facts(cell, torus, shore=False):
+    """All that a lattice says, with every length given as a user would type it in its unit."""
+
+    def length(cells):
+        return round(cells * cell, 12)
+
+    triangle = shapely.Polygon([(0, 0), (length(7), 0), (0, length(7))])
+    space = lt.Lattice.over(triangle, cell) if shore else lt.Lattice(7, 6, cell, torus)
+    counter = lt.CountInWindows(size=length(1.5), windows={"w": [length(1.5)] * 4})
+    sim = lt.Simulation(space, [counter], seed=1)
+    points = [(length(i / 2), length(j / 2)) for i, j in product(range(-3, 17), repeat=2)]
+    facts = [space.usable.tolist()]
+    for x, y in points:
+        facts.append((space.contains(x, y), space.locate(x, y), space.fits(x, y)))
+        if facts[-1][2] and sim.rng.random() < 0.2:
+            sim.add(Dot(), x, y)
+        if facts[-1][0]:
+            facts.append(space.locate((ghost := sim.add(Ghost(), x, y)).x, ghost.y))
+            sim.remove(ghost)
+    for dot in sim.agents():
+        for radius in length(1), length(3), math.sqrt(2) * cell, length(5):
+            facts.append([other.id for other in space.neighbours(dot, radius)])
+        facts.append(
+            min(sim.agents()[:9], key=lambda a: space.distance(dot.x, dot.y, a.x, a.y) or 99).id
+        )
+    return facts, counter.observe()
+
+
+@pytest.mark.parametrize("cell", [0.1, 0.3, 0.07, 1e-3, 2.54])
+@pytest.mark.parametrize("options", [(False,), (True,), (False, True)])
+def test_a_lattice_behaves_alike_at_any_unit_of_length(cell, options):
+    assert lattice_facts(cell, *options) == lattice_facts(1, *options)  # where floats are exact
+
+
+def test_every_method_of_a_toroidal_lattice_wraps():
+    sim = lt.Simulation(space := lt.Lattice(5, 4, 2.0, torus=True))
+    dot = sim.add(Dot(), -1, 9)
+    assert (dot.x, dot.y) == space.centre(-1, 4) == space.snap(19, -7, True) == (9, 1)
+    assert space.locate(-1, 9) == space.locate(19, -7) == (4, 0)
+    assert space.obstacle(-1, 9, 0, None) is space.occupant(-1, 4) is dot
+    assert space.candidates(-2, 8, 0, 10) == space.near(-1, 9, 0) == [dot]
+    assert (space.fits(-1, 9), space.is_vacant(-1, 4), space.taken_sides(5, 4)) == (False, False, 8)
+
+
+@pytest.mark.parametrize("base", [lt.Lattice, lt.Plane])
+def test_the_engine_goes_round_nothing_that_a_subclass_defines(base):
+    class Walled(base):
+        def contains(self, x, y):
+            return super().contains(x, y) and not 4 <= x < 5
+
+        def insert(self, agent):
+            arrivals.append(agent.x)
+            super().insert(agent)
+
+        def candidates(self, *box):
+            return [agent for agent in super().candidates(*box) if agent.energy]
+
+    arrivals = []
+    sim = lt.Simulation(space := Walled(10, 10), seed=1)
+    dot = sim.add(Dot(), 1.5, 1.5)
+    sim.move(dot, 2.5, 1.5)
+    for place in lambda: sim.add(Dot(), 4.5, 1.5), lambda: sim.move(dot, 4.5, 1.5):
+        with pytest.raises(lt.PlacementError):
+            place()
+    assert arrivals == [1.5, 2.5]
+    dot.energy = 0
+    assert space.near(2, 2, 9) == []
+    assert all(space.contains(*space.random_point()) for _ in range(200))
+    assert all(space.fits(*space.random_site(0)) for _ in range(200))
+    if base is lt.Lattice:
+        assert (space.is_vacant(4, 4), space.vacancy()) == (False, 89 / 90)
+
+
+def test_the_area_in_a_window_is_right_where_a_boulder_touches_the_shore():
+    shore = shapely.Polygon(
+        [(0, 0), (60, 0), (60, 60), (0, 60), (0, 40)], [[(30, 25), (25, 40), (0, 40)]]
+    )
+    assert lt.Plane.over(shore).area_within(0, 35, 10, 45) == pytest.approx(100 - 10 * 5 / 2)

@@ -354,7 +354,6 @@ class World:
             if self.space is not None and not (
                 0 <= agent.x - self.space.left <= self.space.width
                 and 0 <= agent.y - self.space.bottom <= self.space.height
-                and self.space.contains(agent.x, agent.y)
             ):
                 raise PlacementError(f"The stored {agent!r} is outside the space.")
             population = self._population(type(agent))

@@ -37,11 +37,17 @@ class CountInWindows(BaseRule):
             if len(box) != 4 or not (box[2] > 0 and box[3] > 0):
                 raise InputError(f"Window {name!r} must be (left, bottom, width > 0, height > 0).")
         self._corner = space.left, space.bottom
+        self._slack = (
+            space._slack_
+        )  # so that a centre on a border is in the same window in any unit
         self._shape = 0, 0
         if self.size is not None:
             if not self.size > 0 or space.width * space.height > MAX_TILES * self.size**2:
                 raise InputError(f"A window size of {self.size} gives over {MAX_TILES:,} windows.")
-            self._shape = ceil(space.width / self.size), ceil(space.height / self.size)
+            self._shape = (
+                ceil((space.width - self._slack) / self.size),
+                ceil((space.height - self._slack) / self.size),
+            )
         columns, rows = self._shape
         places = [f"{i},{j}" for j in range(rows) for i in range(columns)]
         places += self.windows or ()
@@ -51,7 +57,7 @@ class CountInWindows(BaseRule):
         counts: list[int] = []
         columns, rows = self._shape
         for kind in self.kinds:
-            x, y, _ = self.sim.discs(kind).T
+            x, y, _ = self.sim.discs(kind).T + self._slack
             if self.size is not None:
                 i = np.minimum(((x - self._corner[0]) / self.size).astype(int), columns - 1)
                 j = np.minimum(((y - self._corner[1]) / self.size).astype(int), rows - 1)

@@ -22,7 +22,8 @@ cdef class Space:
     cdef Source _census_
     cdef list _loose_classes_
     cdef object _asked_for_
-    cdef bint _may_be_loose_
+    cdef bint _may_be_loose_, _own_sites_, _own_ground_, _own_index_, _own_search_, _own_metric_
+    cdef readonly double _slack_
     cdef long long _errand_
     cdef object __weakref__
 
@@ -45,9 +46,8 @@ cdef class Space:
 
     cdef RandomStream _stream_(self)
     @cython.final
-    cdef bint _overrides_(self, str name) except -1
+    cdef inline double _apart_(self, double x0, double y0, double x1, double y1) except -1
     cpdef int _watch_(self, double x, double y, double radius, kind, int care) except -1
-    cpdef int _watch_box_(self, double left, double bottom, double right, double top) except -1
     @cython.final
     cdef int _watch_census_(self) except -1
     @cython.final
@@ -64,6 +64,10 @@ cdef class Space:
     cdef Body _crowder_(self, Body body, double size)
     cdef int _stretch_(self, Body body, double reach) except -1
     cdef list _candidates_(self, double left, double bottom, double right, double top, bint loose, bint discs)
+    @cython.final
+    cdef inline list _search_(self, double left, double bottom, double right, double top, bint loose, bint discs)
+    @cython.locals(image=int, x=double, y=double, radius=double)
+    cdef list _in_box_(self, double left, double bottom, double right, double top)
     @cython.locals(image=int)
     cdef list _around_(self, double x, double y, double radius, bint loose, bint discs)
     cdef int _consider_(self, kind) except -1

@@ -53,6 +53,14 @@ class Space:
         self._watches_: Watches | None = None
         self._census_: Source | None = None
         self._loose_classes_: list[type] = []
+        self._slack_ = 0.0  # lengths that differ by no more than this are the same
+        # The engine's shortcuts must not go round what a user's subclass defines.
+        cls: Any = type(self)
+        self._own_sites_ = users_define(cls, ("contains", "snap", "clears_edges", "obstacle"))
+        self._own_ground_ = users_define(cls, ("contains", "clears_edges"))
+        self._own_index_ = users_define(cls, ("insert", "delete"))
+        self._own_search_ = users_define(cls, ("candidates",))
+        self._own_metric_ = users_define(cls, ("distance",))
         self._errand_ = 0  # the id of the agent being inserted, or minus that of one being deleted
         self._consider_(None)
 
@@ -75,8 +83,8 @@ class Space:
             for _ in range(1_000_000):
                 x = self.left + inset + rng.random() * (self.width - 2 * inset)
                 y = self.bottom + inset + rng.random() * (self.height - 2 * inset)
-                if self.habitat is None or (
-                    self.contains(x, y) and self.habitat.holds(x, y, margin)
+                if self.contains(x, y) and (
+                    self.habitat is None or self.habitat.holds(x, y, margin)
                 ):
                     return x, y
         raise PlacementError(f"The space has no room for something {2 * margin:g} wide.")
@@ -104,7 +112,7 @@ class Space:
         if not self.contains(x, y):
             return False
         x, y = self.snap(x, y, True)
-        if self._tracker_.noting and self._overrides_("obstacle"):
+        if self._tracker_.noting and self._own_sites_:
             self._watch_(x, y, size / 2, None, ROOM)
         return self.clears_edges(x, y, size) and self.obstacle(x, y, size, None) is None
 
@@ -127,6 +135,9 @@ class Space:
 
     def distance(self, x0: float, y0: float, x1: float, y1: float) -> float:
         """The distance between two points; on a torus, by the shortest way."""
+        return self._apart_(x0, y0, x1, y1)
+
+    def _apart_(self, x0: float, y0: float, x1: float, y1: float) -> float:
         dx = abs(x1 - x0)
         dy = abs(y1 - y0)
         if self.torus:
@@ -139,7 +150,9 @@ class Space:
         if self.habitat is not None:
             return self.habitat.area_within(left, bottom, right, top)
         if self.torus:
-            return min(right - left, self.width) * min(top - bottom, self.height)
+            return min(max(right - left, 0.0), self.width) * min(
+                max(top - bottom, 0.0), self.height
+            )
         across = min(right, self.width) - max(left, 0.0)
         return max(0.0, across) * max(0.0, min(top, self.height) - max(bottom, 0.0))
 
@@ -192,10 +205,6 @@ class Space:
             raise InputError("A space can draw random points only once it is in a Simulation.")
         return self._rng_
 
-    def _overrides_(self, name: str) -> bool:
-        """Whether a user's class defines this method."""
-        return users_define(self.__class__, name)  # type: ignore[arg-type]
-
     def _watch_(self, x: float, y: float, radius: float, kind: type | None, care: int) -> None:
         """Have the rate that is being read follow what happens in a circle."""
         if self._tracker_.noting:
@@ -203,15 +212,8 @@ class Space:
                 self._watches_ = Watches(
                     self.left, self.bottom, self.width, self.height, self.torus
                 )
-                self._watches_.squares = self._overrides_("distance")
+                self._watches_.squares = self._own_metric_
             self._watches_.add(self._tracker_.reading(), x, y, radius, kind, care)
-
-    def _watch_box_(self, left: float, bottom: float, right: float, top: float) -> None:
-        if self._tracker_.noting:
-            left, right = max(left, self.left), min(right, self.left + self.width)
-            bottom, top = max(bottom, self.bottom), min(top, self.bottom + self.height)
-            radius = abs(right - left) / 2 + abs(top - bottom) / 2
-            self._watch_((left + right) / 2, (bottom + top) / 2, radius, None, PLACE)
 
     def _watch_census_(self) -> None:
         """Have it follow the number of solid agents."""
@@ -303,19 +305,46 @@ class Space:
         """
         return self.candidates(left, bottom, right, top)
 
+    def _search_(
+        self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
+    ) -> list[Any]:
+        if self._own_search_ and not discs:
+            return self.candidates(left, bottom, right, top)
+        return self._candidates_(left, bottom, right, top, loose, discs)
+
+    def _in_box_(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        """`candidates` for our own spaces, which wraps, and which a rate may follow."""
+        if left != left or bottom != bottom or right != right or top != top:
+            raise InputError("The edges of a rectangle must be numbers.")
+        x, y = self.left + self.width / 2, self.bottom + self.height / 2
+        radius = max(right - left, top - bottom) / 2
+        if radius < self.width + self.height:
+            x, y = (left + right) / 2, (bottom + top) / 2
+        else:
+            radius = self.width + self.height
+        self._watch_(x, y, 1.5 * max(radius, 0.0), None, PLACE)
+        if not self.torus:
+            return self._candidates_(left, bottom, right, top, True, False)
+        x, y = Space.snap(self, x, y, False)
+        found = []
+        for image in range(9):
+            u, v = x + (image % 3 - 1) * self.width, y + (image // 3 - 1) * self.height
+            found += self._candidates_(u - radius, v - radius, u + radius, v + radius, True, False)
+        return in_id_order(found)
+
     def _around_(self, x: float, y: float, radius: float, loose: bool, discs: bool) -> list[Any]:
         """Candidates for a disc: in any order, and on a torus perhaps more than once."""
         if self.torus:
             x, y = Space.snap(self, x, y, False)
         # The margin keeps rounding from dropping an agent that lies exactly on the circle.
         r = radius + 1e-12 * (radius + abs(x) + abs(y) + self.width + self.height)
-        found = self._candidates_(x - r, y - r, x + r, y + r, loose, discs)
+        found = self._search_(x - r, y - r, x + r, y + r, loose, discs)
         if self.torus:
             for image in range(9):
                 u = x + (image % 3 - 1) * self.width
                 v = y + (image // 3 - 1) * self.height
                 if image != 4:
-                    found.extend(self._candidates_(u - r, v - r, u + r, v + r, loose, discs))
+                    found.extend(self._search_(u - r, v - r, u + r, v + r, loose, discs))
         return found
 
     def _within_(
@@ -326,13 +355,15 @@ class Space:
         if kind is not self._asked_for_:
             self._consider_(kind)
         found = []
+        radius += self._slack_
         for body in self._around_(x, y, radius, self._may_be_loose_, False):
-            if (
-                body is not skip
-                and (kind is None or type(body) is kind or isinstance(body, kind))
-                and self.distance(x, y, body.x, body.y) <= radius
-            ):
-                found.append(body)
+            if body is not skip and (kind is None or type(body) is kind or isinstance(body, kind)):
+                if self._own_metric_:
+                    apart = self.distance(x, y, body.x, body.y)
+                else:
+                    apart = self._apart_(x, y, body.x, body.y)
+                if apart <= radius:
+                    found.append(body)
         return in_id_order(found) if len(found) > 1 else found
 
     def _consider_(self, kind: type | None) -> None:
@@ -379,7 +410,10 @@ def in_id_order(bodies: list[Any]) -> list[Any]:
 
 
 @lru_cache(maxsize=256)
-def users_define(cls: type, name: str) -> bool:
-    """Whether a class that is not one of ours gives `cls` this member."""
-    owner = next(base for base in cls.__mro__ if name in vars(base))
-    return not owner.__module__.startswith("littoral.")
+def users_define(cls: type, names: tuple[str, ...]) -> bool:
+    """Whether a class that is not one of ours gives `cls` any of these members."""
+    for name in names:
+        owners = [base for base in cls.__mro__ if name in vars(base)]
+        if not owners[0].__module__.startswith("littoral."):
+            return True
+    return False

@@ -10,6 +10,7 @@ import numpy as np
 from littoral.errors import InputError
 
 TILES = 128
+NUDGES = (1, 1), (1, -1), (-1, 1), (-1, -1)
 MAX_VERTICES = 200_000
 
 
@@ -72,20 +73,38 @@ class Habitat:
         close = self._shoreline.query(shapely.Point(x, y), "dwithin", radius * (1 - 1e-12))
         return len(close) == 0
 
-    def mask(self, columns: int, rows: int, cell: float) -> Any:
+    def touches(self, x: float, y: float, slack: float) -> bool:
+        """Whether a point is in the habitat, or is kept out only by rounding."""
+        return self.holds(x, y, 0.0) or any(
+            self.holds(x + dx * slack, y + dy * slack, 0.0) for dx, dy in NUDGES
+        )
+
+    def mask(self, columns: int, rows: int, cell: float, slack: float) -> Any:
         """For a grid from the lower left corner, whether each cell's centre is in the habitat."""
         import shapely
 
-        return shapely.intersects_xy(self.shape, *self._centres(columns, rows, cell))
+        x, y = self._centres(columns, rows, cell)
+        inside = shapely.intersects_xy(self.shape, x, y)
+        for dx, dy in NUDGES:
+            out = ~inside
+            inside[out] = shapely.intersects_xy(
+                self.shape, x[out] + dx * slack, y[out] + dy * slack
+            )
+        return inside
 
     def area_within(self, left: float, bottom: float, right: float, top: float) -> float:
         """The area of the habitat inside a rectangle."""
         import shapely
 
+        left, right = max(left, self.left), min(right, self.left + self.width)
+        bottom, top = max(bottom, self.bottom), min(top, self.bottom + self.height)
         width, height = right - left, top - bottom
+        if not (width > 0 and height > 0):
+            return 0.0
         if self.holds(left + width / 2, bottom + height / 2, hypot(width, height) / 2):
             return width * height
-        return float(shapely.clip_by_rect(self.shape, left, bottom, right, top).area)
+        # clip_by_rect is faster, but can be wrong where a hole touches the shore.
+        return float(shapely.intersection(self.shape, shapely.box(left, bottom, right, top)).area)
 
     def _centres(self, columns: int, rows: int, cell: float) -> tuple[Any, Any]:
         x, y = np.meshgrid(np.arange(columns) + 0.5, np.arange(rows) + 0.5)

@@ -1,10 +1,13 @@
 cimport cython
+from libc.math cimport floor, sqrt
 
 from littoral.space.base cimport Point, Space
 from littoral.space.body cimport Body
 from littoral.space.cells cimport CellIndex
 from littoral.space.watches cimport PLACE
 from littoral.time.prefetch cimport warm_int, warm_item, warm_octet
+
+cdef double INFINITY
 
 cdef class Lattice(Space):
     cdef readonly int columns, rows
@@ -15,7 +18,7 @@ cdef class Lattice(Space):
     cdef list _bodies_
     cdef CellIndex _loose_
     cdef int _spares_, _sites_, _vacant_
-    cdef double _per_cell_
+    cdef double _per_cell_, _nudge_
     cdef bint _counting_
 
     cpdef Body occupant(self, long column, long row)
@@ -27,13 +30,18 @@ cdef class Lattice(Space):
     cdef int _beyond_(self, long column, long row) except -2
     cpdef Point centre(self, long column, long row) except *
     cpdef (int, int) locate(self, double x, double y) except *
+    cpdef double distance(self, double x0, double y0, double x1, double y1) except -1
+    @cython.locals(tries=double)
     cpdef Point random_point(self) except *
     @cython.locals(block=int, cell=int, x=double, y=double)
     cpdef Point random_site(self, double size) except *
+    @cython.locals(cell=int, sites=int, vacant=int)
     cpdef double vacancy(self) except -1
     cpdef bint contains(self, double x, double y) except -1
     cpdef bint clears_edges(self, double x, double y, double size) except -1
+    @cython.locals(column=int, row=int)
     cpdef Point snap(self, double x, double y, bint solid) except *
+    @cython.locals(column=int, row=int)
     cpdef Body obstacle(self, double x, double y, double size, Body mover)
     cpdef double area_within(self, double left, double bottom, double right, double top) except? -1
     cpdef insert(self, Body agent)
@@ -52,6 +60,13 @@ cdef class Lattice(Space):
     cdef inline int _column_(self, double x) noexcept
     @cython.final
     cdef inline int _row_(self, double y) noexcept
+    @cython.final
+    cdef inline bint _encloses_(self, double x, double y) noexcept
+    @cython.final
+    cdef inline double _in_cells_(self, double length, int around) except -1
+    @cython.final
+    @cython.locals(x=double, y=double)
+    cdef inline bint _is_ground_(self, int cell) except -1
     @cython.final
     cdef inline bint _is_usable_(self, int cell) noexcept
     @cython.final

@@ -17,9 +17,12 @@ from littoral.space.habitat import Habitat
 from littoral.time.arrays import ints, octets
 
 if not cython.compiled:
+    from math import floor, sqrt
+
     from littoral.space.watches import PLACE
     from littoral.time.prefetch import warm_int, warm_item, warm_octet
 
+INFINITY = float("inf")
 MAX_CELLS = 100_000_000
 
 
@@ -46,6 +49,9 @@ class Lattice(Space):
         Space.__init__(self, columns * cell, rows * cell, torus, habitat)
         self.columns, self.rows, self.cell = int(columns), int(rows), float(cell)
         self._per_cell_ = 1 / self.cell
+        # With cell = 0.1, 0.3 must be on a border and three cells long, just as 3 is with cell = 1.
+        self._slack_ = 1e-14 * (self.width + self.height + abs(self.left) + abs(self.bottom))
+        self._nudge_ = self._slack_ / self.cell
         cells = self.columns * self.rows
         # Occupancy is a bit for each cell, so that it stays in cache even for millions of cells.
         self._taken_ = octets(cells // 8 + 1)
@@ -57,7 +63,7 @@ class Lattice(Space):
         self._counting_ = False
         self.usable: Any = np.broadcast_to(True, (self.rows, self.columns))
         if habitat is not None:
-            self.usable = habitat.mask(self.columns, self.rows, self.cell)
+            self.usable = habitat.mask(self.columns, self.rows, self.cell, self._slack_)
             self._usable_: Any = self.usable.ravel().view(np.uint8).data
         self._sites_ = cells if habitat is None else int(self.usable.sum())
         if self._sites_ == 0:
@@ -87,7 +93,7 @@ class Lattice(Space):
     def is_vacant(self, column: int, row: int) -> bool:
         """Whether there is such a cell, and a solid agent could take it."""
         cell = self._look_at_(column, row)
-        return cell >= 0 and not self._is_taken_(cell) and self._is_usable_(cell)
+        return cell >= 0 and not self._is_taken_(cell) and self._is_ground_(cell)
 
     def taken_sides(self, column: int, row: int) -> int:
         """Which of a cell's four neighbours are taken: 1 (+y) + 2 (−y) + 4 (+x) + 8 (−x)."""
@@ -114,25 +120,40 @@ class Lattice(Space):
             warm_octet(self._taken_, (cell + self.columns) >> 3)
 
     def centre(self, column: int, row: int) -> tuple[float, float]:
-        """The position of a cell's centre."""
+        """The position of a cell's centre. Indices wrap on a torus."""
+        if self.torus and not (0 <= column < self.columns and 0 <= row < self.rows):
+            column, row = column % self.columns, row % self.rows
         return self.left + (column + 0.5) * self.cell, self.bottom + (row + 0.5) * self.cell
 
     def locate(self, x: float, y: float) -> tuple[int, int]:
-        """The column and row of the cell that holds a point of the space."""
-        return self._column_(x), self._row_(y)
+        """The column and row of the cell that holds a point. Points wrap on a torus."""
+        u = (x - self.left) / self.cell + self._nudge_
+        v = (y - self.bottom) / self.cell + self._nudge_
+        if not (abs(u) < INFINITY and abs(v) < INFINITY):
+            raise InputError(f"No cell holds ({x}, {y}).")
+        if self.torus and not (0 <= u < self.columns and 0 <= v < self.rows):
+            u, v = u % self.columns, v % self.rows
+        return int(min(max(0.0, u), self.columns - 1)), int(min(max(0.0, v), self.rows - 1))
+
+    def distance(self, x0: float, y0: float, x1: float, y1: float) -> float:
+        across, up = self._in_cells_(x1 - x0, self.columns), self._in_cells_(y1 - y0, self.rows)
+        return sqrt(across * across + up * up) * self.cell
 
     def random_point(self) -> tuple[float, float]:
         """The centre of a random cell."""
-        while True:
+        tries = 100.0 * self.columns * self.rows
+        while tries > 0:
+            tries -= 1
             cell = self._stream_().integers(self.columns * self.rows)
-            if self._is_usable_(cell):
+            if self._is_ground_(cell):
                 return self.centre(cell % self.columns, cell // self.columns)
+        raise PlacementError("The lattice contains none of its cells.")
 
     def random_site(self, size: float) -> tuple[float, float]:
         """The centre of a random vacant cell."""
-        if self._vacant_ == 0:
+        if self._vacant_ == 0 or (self._own_ground_ and self.vacancy() == 0):
             raise PlacementError("Every cell of the lattice is taken.")
-        while 4 * self._vacant_ > self._sites_:  # while there is room, guessing is quickest
+        while 4 * self._vacant_ > self._sites_ or self._own_ground_:  # guessing is then quickest
             x, y = self.random_point()
             if not self._is_taken_(self._cell_of_centre_(x, y)):
                 return x, y
@@ -157,28 +178,36 @@ class Lattice(Space):
     def vacancy(self) -> float:
         """The share of cells that are vacant."""
         self._watch_census_()
-        return self._vacant_ / self._sites_
+        if not self._own_ground_:
+            return self._vacant_ / self._sites_
+        sites = vacant = 0
+        for cell in range(self.columns * self.rows):
+            if self._is_ground_(cell):
+                sites += 1
+                vacant += not self._is_taken_(cell)
+        return vacant / max(sites, 1)
 
     def contains(self, x: float, y: float) -> bool:
-        if 0 <= x - self.left < self.width and 0 <= y - self.bottom < self.height:
-            return self.habitat is None or bool(self.habitat.holds(x, y, 0.0))
+        if self._encloses_(x, y):
+            return self.habitat is None or bool(self.habitat.touches(x, y, self._slack_))
         return self.torus and Space.contains(self, x, y)
 
     def clears_edges(self, x: float, y: float, size: float) -> bool:
         return self.habitat is None or self._is_usable_(self._cell_at_(x, y))
 
     def snap(self, x: float, y: float, solid: bool) -> tuple[float, float]:
-        if not (0 <= x < self.width and 0 <= y < self.height):
-            x, y = Space.snap(self, x, y, solid)
         if solid:
-            x = self.left + (self._column_(x) + 0.5) * self.cell
-            y = self.bottom + (self._row_(y) + 0.5) * self.cell
-        return x, y
+            column, row = Lattice.locate(self, x, y)
+            return self.left + (column + 0.5) * self.cell, self.bottom + (row + 0.5) * self.cell
+        if self.torus and not self._encloses_(x, y):
+            x, y = x % self.width, y % self.height
+            x = x if x + self._slack_ < self.width else 0.0
+            y = y if y + self._slack_ < self.height else 0.0
+        return (max(x, self.left), max(y, self.bottom)) if self._encloses_(x, y) else (x, y)
 
     def obstacle(self, x: float, y: float, size: float, mover: Body | None) -> Body | None:
-        if self._tracker_.noting:
-            self._watch_cell_(self._column_(x), self._row_(y))
-        other = self._holder_(self._cell_at_(x, y))
+        column, row = Lattice.locate(self, x, y)
+        other = self._holder_(self._look_at_(column, row))
         return None if other is mover else other
 
     def area_within(self, left: float, bottom: float, right: float, top: float) -> float:
@@ -186,8 +215,8 @@ class Lattice(Space):
             return Space.area_within(self, left, bottom, right, top)
         columns = np.arange(self.columns + 1) * self.cell + self.left
         rows = np.arange(self.rows + 1) * self.cell + self.bottom
-        i, j = self.locate(left, bottom)
-        k, m = self.locate(right, top)
+        i, j = self._column_(left), self._row_(bottom)
+        k, m = self._column_(right), self._row_(top)
         across = np.diff(columns[i : k + 2].clip(left, right))
         up = np.diff(rows[j : m + 2].clip(bottom, top))
         return float((self.usable[j : m + 1, i : k + 1] * across * up[:, None]).sum())
@@ -219,8 +248,7 @@ class Lattice(Space):
         self._spares_ += 1
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        self._watch_box_(left, bottom, right, top)
-        return self._candidates_(left, bottom, right, top, True, False)
+        return self._in_box_(left, bottom, right, top)
 
     def _candidates_(
         self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
@@ -242,7 +270,8 @@ class Lattice(Space):
         return found
 
     def _site_(self, body: Body, x: float, y: float, overhang: bool) -> tuple[float, float]:
-        if self.habitat is None and 0 <= x < self.width and 0 <= y < self.height:  # the usual case
+        usual = self.habitat is None and not self._own_sites_
+        if usual and 0 <= x < self.width - self._slack_ and 0 <= y < self.height - self._slack_:
             if not body._solid_:
                 return x, y
             column, row = self._column_(x), self._row_(y)
@@ -251,7 +280,9 @@ class Lattice(Space):
         return Space._site_(self, body, x, y, overhang)
 
     def _relocate_(self, body: Body, x: float, y: float) -> None:
-        if body._solid_:
+        if self._own_index_:
+            Space._relocate_(self, body, x, y)
+        elif body._solid_:
             self._flip_(self._cell_of_centre_(body.x, body.y), 1)
             self._take_(self._cell_of_centre_(x, y), body._handle_)
             body._place_(x, y)
@@ -282,6 +313,8 @@ class Lattice(Space):
 
     def _cell_of_centre_(self, x: float, y: float) -> int:
         """`_cell_at_` for a point that is far from every border, and so needs less care."""
+        if self._own_sites_:  # a subclass may snap to anywhere
+            return self._cell_at_(x, y)
         column, row = (
             int((x - self.left) * self._per_cell_),
             int((y - self.bottom) * self._per_cell_),
@@ -289,10 +322,28 @@ class Lattice(Space):
         return row * self.columns + column
 
     def _column_(self, x: float) -> int:
-        return int(min(max(0.0, (x - self.left) / self.cell), self.columns - 1))
+        return int(min(max(0.0, (x - self.left) / self.cell + self._nudge_), self.columns - 1))
 
     def _row_(self, y: float) -> int:
-        return int(min(max(0.0, (y - self.bottom) / self.cell), self.rows - 1))
+        return int(min(max(0.0, (y - self.bottom) / self.cell + self._nudge_), self.rows - 1))
+
+    def _encloses_(self, x: float, y: float) -> bool:
+        x, y = x - self.left + self._slack_, y - self.bottom + self._slack_
+        return 0 <= x < self.width and 0 <= y < self.height
+
+    def _in_cells_(self, length: float, around: int) -> float:
+        cells = abs(length) / self.cell
+        if self.torus:
+            cells = abs(cells - around * floor(cells / around + 0.5))
+        whole = floor(cells + 0.5)
+        return whole if abs(cells - whole) <= self._nudge_ else cells
+
+    def _is_ground_(self, cell: int) -> bool:
+        """Whether a cell is usable, and a subclass does not wall it off."""
+        if not self._own_ground_:
+            return self._is_usable_(cell)
+        x, y = self.centre(cell % self.columns, cell // self.columns)
+        return self._is_usable_(cell) and self.contains(x, y) and self.clears_edges(x, y, 0.0)
 
     def _is_usable_(self, cell: int) -> bool:
         return self.habitat is None or bool(self._usable_[cell] != 0)

@@ -111,8 +111,7 @@ class Plane(Space):
         self._index_of_(agent).delete(agent)
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
-        self._watch_box_(left, bottom, right, top)
-        return self._candidates_(left, bottom, right, top, True, False)
+        return self._in_box_(left, bottom, right, top)
 
     def _candidates_(
         self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
@@ -135,8 +134,11 @@ class Plane(Space):
         return self._solids_ if body._solid_ else self._loose_
 
     def _relocate_(self, body: Body, x: float, y: float) -> None:
-        body._place_(x, y)
-        self._index_of_(body).update(body)
+        if self._own_index_:
+            Space._relocate_(self, body, x, y)
+        else:
+            body._place_(x, y)
+            self._index_of_(body).update(body)
 
     def _stretch_(self, body: Body, reach: float) -> None:
         body._reach_ = reach
