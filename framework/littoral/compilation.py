@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import sys
-from functools import cache
+from collections.abc import Callable
+from functools import cache, wraps
 from importlib.machinery import EXTENSION_SUFFIXES
+from inspect import isfunction, signature
+from math import ldexp
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -48,3 +51,36 @@ def caller_would_be_compiled() -> bool:
 def _has_header(file: str) -> bool:
     path = Path(file)
     return Path(__file__).parent in path.parents and path.with_suffix(".pxd").exists()
+
+
+def imitate_signatures(*classes: type) -> None:
+    """Have interpreted public methods convert their `float` arguments, as compiled ones do.
+
+    Otherwise a NumPy float32 would bring all that it touches down to single precision.
+    """
+    for cls in classes:
+        for name, member in list(vars(cls).items()):
+            if isfunction(member) and name[0] != "_" and "float" in member.__annotations__.values():
+                setattr(cls, name, _converting(member))
+
+
+def _converting(function: Callable[..., object]) -> Callable[..., object]:
+    names = list(signature(function).parameters)
+    floats = {name for name in names if function.__annotations__.get(name) == "float"}
+    places = [place for place, name in enumerate(names) if name in floats]
+
+    @wraps(function)
+    def convert(*args: object, **options: object) -> object:
+        for place in places:
+            if place < len(args) and type(args[place]) is not float:
+                args = (*args[:place], double(args[place]), *args[place + 1 :])
+        for name in floats.intersection(options):
+            options[name] = double(options[name])
+        return function(*args, **options)
+
+    return convert if places else function
+
+
+def double(value: Any) -> float:
+    """The value as a C double would take it: any real number, and no text."""
+    return ldexp(value, 0)

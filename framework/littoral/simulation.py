@@ -15,6 +15,7 @@ from littoral.agents.world import World
 from littoral.clocks.checks import SpotChecks
 from littoral.clocks.clock import Clock
 from littoral.clocks.rulebook import Rulebook
+from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, RuleError, unknown
 from littoral.inspection import agent_table, check_overlaps, explain
 from littoral.rules.bases import BaseRule
@@ -311,3 +312,7 @@ def make_queue(name: str) -> Queue:
 
         return SortedQueue()
     raise unknown("queue", name, ["auto", "heap", "sorted"])
+
+
+if not cython.compiled:
+    imitate_signatures(Simulation)

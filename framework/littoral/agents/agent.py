@@ -217,7 +217,7 @@ def checked_size(size: float) -> float:
     """The size, if it is a possible one."""
     if not 0 <= size < INFINITY:
         raise InputError(f"A size must be finite and 0 or more, not {size}.")
-    return size
+    return float(size)
 
 
 def attributes_of(agent: Agent) -> dict[str, Any]:

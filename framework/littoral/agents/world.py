@@ -13,6 +13,7 @@ from littoral.agents.agent import Agent, checked_size, kind_of
 from littoral.agents.notices import Listener, Notices
 from littoral.agents.population import Population, Watcher, merged
 from littoral.agents.sizes import SizeSum
+from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, LittoralWarning, PlacementError
 from littoral.space.base import Space
 from littoral.time.calls import Call, Owner
@@ -478,3 +479,7 @@ def fill_discs(world: World, agents: list[Any], numbers: Any) -> None:
         numbers[k + 1] = agent.y
         numbers[k + 2] = world.size_of(agent)
         k += 3
+
+
+if not cython.compiled:
+    imitate_signatures(World)

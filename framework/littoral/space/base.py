@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 
+from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, PlacementError
 from littoral.space.body import Body
 from littoral.space.watches import Watches
@@ -417,3 +418,7 @@ def users_define(cls: type, names: tuple[str, ...]) -> bool:
         if not owners[0].__module__.startswith("littoral."):
             return True
     return False
+
+
+if not cython.compiled:
+    imitate_signatures(Space)

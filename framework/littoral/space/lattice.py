@@ -9,6 +9,7 @@ from typing import Any
 import cython
 import numpy as np
 
+from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, PlacementError
 from littoral.space.base import Space
 from littoral.space.body import Body
@@ -46,7 +47,7 @@ class Lattice(Space):
             raise InputError(f"A lattice needs whole numbers of cells, not {columns} by {rows}.")
         if int(columns) * int(rows) > MAX_CELLS:
             raise InputError(f"{columns} by {rows} is past the limit of {MAX_CELLS:,} cells.")
-        Space.__init__(self, columns * cell, rows * cell, torus, habitat)
+        Space.__init__(self, columns * float(cell), rows * float(cell), torus, habitat)
         self.columns, self.rows, self.cell = int(columns), int(rows), float(cell)
         self._per_cell_ = 1 / self.cell
         # With cell = 0.1, 0.3 must be on a border and three cells long, just as 3 is with cell = 1.
@@ -377,3 +378,7 @@ class Lattice(Space):
                 self._vacant_64_[cell >> 6] += 1
                 self._vacant_4096_[cell >> 12] += 1
         self._counting_ = True
+
+
+if not cython.compiled:
+    imitate_signatures(Lattice)

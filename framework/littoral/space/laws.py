@@ -25,7 +25,7 @@ class Law:
     def __init__(self, max_size: float, rate: float | Callable[[float, float], float]) -> None:
         if not max_size > 0:
             raise InputError(f"max_size must be positive, not {max_size}.")
-        self.max_size = max_size
+        self.max_size = float(max_size)
         self.rate = rate
         self.varies = callable(rate)
         self._pace = 0.0 if callable(rate) else self._checked(rate)
@@ -33,7 +33,7 @@ class Law:
     def _checked(self, pace: float) -> float:
         if not 0 <= pace < INFINITY:
             raise InputError(f"A growth rate must be finite and 0 or more, not {pace}.")
-        return pace
+        return float(pace)
 
     def pace_at(self, x: float, y: float) -> float:
         if self.varies:

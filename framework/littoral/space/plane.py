@@ -6,6 +6,7 @@ from typing import Any
 
 import cython
 
+from littoral.compilation import imitate_signatures
 from littoral.errors import unknown
 from littoral.space.base import Space, in_id_order
 from littoral.space.body import Body
@@ -152,3 +153,7 @@ class Plane(Space):
             if body is not skip and self.distance(x, y, body.x, body.y) <= radius + body._reach_:
                 found.append(body)
         return in_id_order(found) if len(found) > 1 else found
+
+
+if not cython.compiled:
+    imitate_signatures(Plane)

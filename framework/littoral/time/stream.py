@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from numbers import Integral
+from collections.abc import Iterator, Mapping, MappingView, Sequence, Set
+from numbers import Integral, Real
 from typing import Any
 
 import cython
 import numpy as np
 
+from littoral.compilation import imitate_signatures
 from littoral.errors import InputError
 
 if not cython.compiled:
     from math import exp
 
+    from littoral.compilation import amend
+
 BLOCK = 1024
+INFINITY = float("inf")
 
 
 def checked_seed(seed: object) -> int:
@@ -30,12 +34,8 @@ class Frozen(BaseException):
     """A draw where none may be made. It is no `Exception`, so that users' code lets it pass."""
 
 
-class RandomStream:
-    """A simulation's randomness, under NumPy's names.
-
-    The common draws are below. Any other (`normal`, `gamma`, `binomial`, `shuffle`, ...) goes to
-    `generator`, which also serves arrays: `rng.generator.random(100)`.
-    """
+class Scalars:
+    """The common draws, one number at a time, as compiled rules call them."""
 
     def __init__(self, seed: int) -> None:
         self._generator = np.random.Generator(np.random.PCG64(seed))
@@ -46,11 +46,6 @@ class RandomStream:
         self._exponentials: Any = self._blocks[1].data
         self._uniforms_left = 0
         self._exponentials_left = 0
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(self.generator, name)
 
     @property
     def generator(self) -> np.random.Generator:
@@ -69,6 +64,8 @@ class RandomStream:
 
     def uniform(self, low: float = 0.0, high: float = 1.0) -> float:
         """Uniform on [low, high)."""
+        if not 0 <= high - low < INFINITY:
+            raise InputError(f"uniform needs finite limits, the lower first; not {low} and {high}.")
         return low + (high - low) * self.random()
 
     def exponential(self, mean: float = 1.0) -> float:
@@ -90,8 +87,10 @@ class RandomStream:
         span = low
         if high is not None:
             start = low
-            span = high - low
-        if 0 < span <= 1_000_000_000:  # scaling a 53-bit fraction is then even to 1 part in 10⁷
+            span = int(high) - low
+        if span <= 0:
+            raise InputError(f"There is no whole number in [{start}, {start + span}).")
+        if span <= 1_000_000_000:  # scaling a 53-bit fraction is then even to 1 part in 10⁷
             offset = int(self.random() * span)
             return start + offset
         return start + int(self.generator.integers(span))
@@ -110,21 +109,6 @@ class RandomStream:
             count += 1
             term *= lam / count
         return count
-
-    def choice(self, a: int | Sequence[Any], *args: Any, **options: Any) -> Any:
-        """One of the items of `a`, as it is. Give `p=` for uneven chances."""
-        if isinstance(a, Integral) or args or options.keys() - {"p"}:
-            return self.generator.choice(a, *args, **options)
-        items: Any = a
-        if len(items) == 0:
-            raise InputError("Cannot choose from an empty sequence.")
-        if options:
-            return items[self.generator.choice(len(items), **options)]
-        return items[self.integers(len(items))]
-
-    def words(self, count: int) -> Any:
-        """A buffer of `count` or more uniform 32-bit integers: cheap draws for tight loops."""
-        return self.generator.bit_generator.random_raw(count // 2 + 1).view(np.uint32).data
 
     def _fill(self, row: int) -> int:
         draw = self.generator.standard_exponential if row else self.generator.random
@@ -158,3 +142,102 @@ class RandomStream:
             self._blocks[row, : len(saved[name])] = saved[name]
         self._uniforms_left = len(saved["uniforms"])
         self._exponentials_left = len(saved["exponentials"])
+
+
+class RandomStream(Scalars):
+    """A simulation's randomness, with the names and arguments of NumPy's `Generator`.
+
+    The common draws are below, in their quick forms for one number. They also take `size` and
+    arrays. Any other (`normal`, `gamma`, `binomial`, `shuffle`, ...) goes to `generator`.
+    """
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.generator, name)
+
+    def choice(
+        self, a: Any, size: Any = None, replace: bool = True, p: Any = None, **more: Any
+    ) -> Any:
+        """One of the items of `a`, as it is, by position. Give `p=` for uneven chances."""
+        if type(a) is not list and isinstance(a, (Set, Mapping, Iterator, MappingView)):
+            raise InputError(f"Cannot choose from a {type(a).__name__}: make a list of it first.")
+        if size is not None or more or not isinstance(a, (Sequence, np.ndarray)):
+            return self.generator.choice(a, size, replace, p, **more)
+        if len(a) == 0:
+            raise InputError("Cannot choose from an empty sequence.")
+        return a[
+            Scalars.integers(self, len(a)) if p is None else self.generator.choice(len(a), p=p)
+        ]
+
+    def words(self, count: int) -> Any:
+        """A buffer of `count` or more uniform 32-bit integers: cheap draws for tight loops."""
+        return self.generator.bit_generator.random_raw(count // 2 + 1).view(np.uint32).data
+
+
+# A compiled method has one signature. So Python sees the functions below in the place of those of
+# `Scalars`, while compiled rules still call the quick forms directly.
+
+
+def _random(self: RandomStream, size: Any = None, *more: Any, **options: Any) -> Any:
+    if size is None and not (more or options):
+        return Scalars.random(self)
+    return self.generator.random(size, *more, **options)
+
+
+def _standard_exponential(self: RandomStream, *args: Any, **options: Any) -> Any:
+    if args or options:
+        return self.generator.standard_exponential(*args, **options)
+    return Scalars.standard_exponential(self)
+
+
+def _uniform(self: RandomStream, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
+    if size is None and is_number(low) and is_number(high):
+        return Scalars.uniform(self, low, high)
+    return self.generator.uniform(low, high, size)
+
+
+def _exponential(
+    self: RandomStream, scale: Any = 1.0, size: Any = None, *, mean: Any = None
+) -> Any:
+    scale = scale if mean is None else mean
+    if size is None and is_number(scale):
+        return Scalars.exponential(self, scale)
+    return self.generator.exponential(scale, size)
+
+
+def _integers(
+    self: RandomStream,
+    low: Any,
+    high: Any = None,
+    size: Any = None,
+    dtype: Any = None,
+    endpoint: bool = False,
+) -> Any:
+    plain = size is None and dtype is None and not endpoint
+    if plain and is_small(low) and (high is None or is_small(high)):
+        return Scalars.integers(self, int(low), high)
+    return self.generator.integers(low, high, size, np.int64 if dtype is None else dtype, endpoint)
+
+
+def _poisson(self: RandomStream, lam: Any = 1.0, size: Any = None) -> Any:
+    if size is None and is_number(lam):
+        return Scalars.poisson(self, lam)
+    return self.generator.poisson(lam, size)
+
+
+def is_number(value: object) -> bool:
+    """Whether this is one real number, and no array."""
+    return isinstance(value, (float, int)) or isinstance(value, Real)  # noqa: SIM101 - for speed
+
+
+def is_small(value: Any) -> bool:
+    """Whether this is a number whose sums fit in 64 bits."""
+    return is_number(value) and -1e18 < value < 1e18
+
+
+if not cython.compiled:
+    imitate_signatures(Scalars)
+
+for _draw in _random, _standard_exponential, _uniform, _exponential, _integers, _poisson:
+    amend(RandomStream, _draw.__name__[1:], _draw)

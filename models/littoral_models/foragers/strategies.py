@@ -67,4 +67,4 @@ class Omniscient(LeavingRule):
         return worse and bool(self.sim.rng.random() < p.migrating_fraction)
 
     def destination(self, forager: Forager) -> int:
-        return int(self.sim.rng.choice(self._better))  # type: ignore[arg-type]
+        return int(self.sim.rng.choice(self._better))
