@@ -202,12 +202,12 @@ class Simulation(World):
             self._checks.after_event(fired)
 
     def _is_running(self) -> bool:
-        return self._running or self.notices._telling or self.tracker.reader is not None
+        return self._running or self.notices.telling or self.tracker.reader is not None
 
     def _extend(self, patience: int, event: Event) -> int:
         """Allow a big population its share of one instant, and otherwise give up."""
         if patience == PATIENCE:
-            return PATIENCE + 1 + (4 + len(self.rulebook.drivers)) * self.living
+            return PATIENCE + 1 + (4 + len(self.rulebook.drivers)) * self.notices.agents
         raise RuleError(
             f"Time has stood still at {self.timeline.now} for {patience:,} events; the last was "
             f"{event!r}. Does it return a delay of 0, or a vast rate, every time?"

@@ -23,13 +23,14 @@ cdef class Notice:
 cdef class Notices:
     cdef list _queue
     cdef int posted, _told
-    cdef bint _telling
+    cdef long long agents
+    cdef bint telling
     cdef object _error
 
     @cython.locals(listener=Listener, notice=Notice)
     cdef int post(self, list listeners, str topic, Agent agent, double x, double y) except -1
     @cython.locals(patience=cython.longlong)
-    cdef tell(self, long long agents)
+    cdef tell(self)
     @cython.locals(notice=Notice)
     cdef int tell_of(self, Agent agent) except -1
     @cython.locals(notice=Notice)

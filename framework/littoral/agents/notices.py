@@ -41,8 +41,9 @@ class Notices:
     def __init__(self) -> None:
         self._queue: list[Notice] = []
         self.posted = 0  # notices are numbered from 1 until the queue is next empty
+        self.agents = 0  # how many are alive
         self._told = 0
-        self._telling = False
+        self.telling = False
         self._error: Exception | None = None
 
     def post(self, listeners: list[Listener], topic: str, agent: Agent, x: float, y: float) -> None:
@@ -56,12 +57,12 @@ class Notices:
             self.posted += 1
             agent._notice_ = self.posted
 
-    def tell(self, agents: int) -> None:
-        """Tell everything, unless a hook is running. `agents` is how many there are."""
-        if self._telling:
+    def tell(self) -> None:
+        """Tell everything, unless a hook is running."""
+        if self.telling:
             return
-        self._telling = True
-        patience = PATIENCE + 4 * agents
+        self.telling = True
+        patience = PATIENCE + 4 * self.agents
         try:
             while self._told < self.posted:
                 posted = self.posted
@@ -74,7 +75,7 @@ class Notices:
             if len(self._queue) > KEPT:
                 del self._queue[KEPT:]
         finally:
-            self._telling = False
+            self.telling = False
         if self._error is not None:
             error, self._error = self._error, None
             raise error
@@ -94,12 +95,12 @@ class Notices:
                 if notice.agent is None:
                     break
                 untold.append(first)
-            telling, self._telling = self._telling, True
+            telling, self.telling = self.telling, True
             try:
                 while untold:
                     self._tell(untold.pop())
             finally:
-                self._telling = telling
+                self.telling = telling
 
     def _tell(self, number: int) -> None:
         notice = self._queue[number - 1]

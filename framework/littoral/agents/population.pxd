@@ -1,8 +1,15 @@
 cimport cython
 
-from littoral.agents.agent cimport Agent
+from littoral.agents.agent cimport Agent, Kind, kind_of
+from littoral.agents.notices cimport Notices
+from littoral.space.base cimport Space
 from littoral.space.body cimport Host
+from littoral.space.watches cimport ROOM, STATE
 from littoral.time.prefetch cimport warm_item
+from littoral.time.tracking cimport Reactive, Source
+
+cdef class Total:
+    cdef int tally(self, Agent agent, int sign) except -1
 
 cdef class Watcher:
     cdef readonly set topics
@@ -17,6 +24,10 @@ cdef class Population(Host):
     cdef readonly object cls
     cdef readonly Py_ssize_t count
     cdef bint solid, reactive
+    cdef Kind _kind
+    cdef Space _space
+    cdef Notices _notices
+    cdef object _resize
     cdef list roll, on_added, on_removed, on_moved, on_resized, tallies, counts
     cdef list hear_added, hear_removed, hear_moved, hear_changed
 
@@ -27,6 +38,17 @@ cdef class Population(Host):
     @cython.locals(member=Agent, place=Py_ssize_t)
     cdef int _squeeze(self) except -1
     cpdef list members(self)
+    @cython.final
+    cdef int resized(self, Agent agent) except -1
+    @cython.final
+    @cython.locals(clock=Reactive)
+    cdef int changed(self, Agent agent, int change, bint announce) except -1
+    @cython.final
+    @cython.locals(source=Source)
+    cdef int recounted(self, Agent agent) except -1
+    @cython.final
+    @cython.locals(total=Total)
+    cdef int tally(self, Agent agent, int sign) except -1
 
 @cython.locals(agent=Agent, other=Agent, i=Py_ssize_t)
 cpdef list merged(list first, list second)

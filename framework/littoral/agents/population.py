@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import cython
 
-from littoral.agents.agent import Agent
-from littoral.agents.notices import Listener
+from littoral.agents.agent import Agent, kind_of
+from littoral.agents.notices import Listener, Notices
+from littoral.space.base import Space
 from littoral.space.body import Host
 from littoral.time.tracking import Source
 
 if not cython.compiled:
+    from littoral.space.watches import ROOM, STATE
     from littoral.time.prefetch import warm_item
+
+Resize = Callable[[Agent, float], None]
+
+
+class Total:
+    """A running total over the agents of some classes."""
+
+    def tally(self, agent: Agent, sign: int) -> None:
+        """Take an agent out of the total (−1) before it changes, or put it in (+1) after."""
+        raise NotImplementedError
 
 
 class Watcher:
@@ -44,13 +57,19 @@ class Watcher:
 
 
 class Population(Host):
-    """The agents of exactly one class, in id order.
+    """The agents of exactly one class, in id order, and the bookkeeping for changes to them.
 
     A removal leaves a hole in `roll`, and the holes are squeezed out once they are half of it.
     """
 
-    def __init__(self, cls: type[Agent]) -> None:
+    def __init__(
+        self, cls: type[Agent], space: Space | None, notices: Notices, resize: Resize
+    ) -> None:
         self.cls = cls
+        self._kind = kind_of(cls)
+        self._space = space
+        self._notices = notices
+        self._resize = resize
         self.solid = bool(cls.solid)
         self.roll: list[Any] = []
         self.count = 0
@@ -59,7 +78,7 @@ class Population(Host):
         self.on_removed: list[Any] = []
         self.on_moved: list[Any] = []
         self.on_resized: list[Any] = []
-        self.tallies: list[Any] = []
+        self.tallies: list[Total] = []
         self.counts: list[Source] = []  # of the classes that it is counted under
         self.hear_added: list[Listener] = []
         self.hear_removed: list[Listener] = []
@@ -72,12 +91,14 @@ class Population(Host):
         agent._host_ = self
         self.roll.append(agent)
         self.count += 1
+        self._notices.agents += 1
 
     def strike(self, agent: Agent) -> None:
         """Let go of an agent."""
         self.roll[agent._place_in_roll_] = None
         agent._host_ = None
         self.count -= 1
+        self._notices.agents -= 1
         if len(self.roll) > 2 * self.count + 16:
             self._squeeze()
 
@@ -94,6 +115,50 @@ class Population(Host):
     def members(self) -> list[Any]:
         """A new list of the agents."""
         return [agent for agent in self.roll if agent is not None]
+
+    def assigned(self, body: Any, name: str) -> None:
+        self.changed(body, STATE, bool(self.hear_changed) and name in self._kind.announced)
+        if self._notices.posted:
+            self._notices.tell()
+
+    def resized(self, agent: Agent) -> None:
+        """Do the bookkeeping for a new size or pace of growth."""
+        if agent._sources_ is not None:
+            agent._wake_("size")
+            agent._wake_("growing")
+        self.changed(agent, ROOM, True)
+
+    def changed(self, agent: Agent, change: int, announce: bool) -> None:
+        """Mark the clocks that a change to an agent bears on, and post the news if `announce`."""
+        if self.reactive:
+            clock = agent._clock_
+            while clock is not None:
+                if clock._follows_agent:
+                    clock._mark()
+                clock = clock._sibling
+        space = self._space
+        if space is not None and space._watches_ is not None:
+            space._stir_(agent, change)
+        if announce and self.hear_changed:
+            self._notices.post(self.hear_changed, "changed", agent, 0.0, 0.0)
+
+    def recounted(self, agent: Agent) -> None:
+        """Do the bookkeeping for an agent that has come or gone."""
+        for source in self.counts:
+            source.wake()
+        if agent._sources_ is not None:
+            agent._wake_all_()
+        space = self._space
+        if space is not None and (space._watches_ is not None or space._census_ is not None):
+            space._stir_census_(agent)
+
+    def resize(self, body: Any, size: float) -> None:
+        self._resize(body, size)
+
+    def tally(self, agent: Agent, sign: int) -> None:
+        """Pass the agent to every running total."""
+        for total in self.tallies:
+            total.tally(agent, sign)
 
 
 def merged(first: list[Any], second: list[Any]) -> list[Any]:

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport floor
 
 from littoral.agents.agent cimport Agent
-from littoral.agents.population cimport Population
+from littoral.agents.population cimport Population, Total
 from littoral.time.events cimport Timeline
 from littoral.time.tracking cimport Source, Tracker
 
@@ -10,7 +10,7 @@ cdef int TERMS
 cdef double INFINITY
 
 @cython.final
-cdef class SizeSum:
+cdef class SizeSum(Total):
     cdef readonly object kind
     cdef Timeline _timeline
     cdef Tracker _tracker
@@ -24,7 +24,6 @@ cdef class SizeSum:
     cpdef double value(self) except -1
     @cython.locals(population=Population, agent=Agent)
     cdef double _summed_afresh(self) except? -1
-    cdef int tally(self, Agent agent, int sign) except -1
     cdef inline int _keep_up(self) except -1
     cdef bint _shorten_span(self, Agent agent) except -1
     @cython.locals(k=int)

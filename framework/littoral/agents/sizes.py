@@ -8,6 +8,7 @@ from typing import Any
 import cython
 
 from littoral.agents.agent import Agent
+from littoral.agents.population import Total
 from littoral.time.arrays import doubles
 from littoral.time.events import Timeline
 from littoral.time.tracking import Source, Tracker
@@ -19,7 +20,7 @@ TERMS = 12
 INFINITY = float("inf")
 
 
-class SizeSum:
+class SizeSum(Total):
     """The sum of the diameters of one kind of agent. Get one from `sim.size_sum(kind)`.
 
     Agents may grow at different rates, so no single exponential gives their sum. It is kept as a
@@ -75,7 +76,6 @@ class SizeSum:
         return total
 
     def tally(self, agent: Agent, sign: int) -> None:
-        """Take an agent out of the total (−1) before it changes, or put it in (+1) after."""
         self._keep_up()
         if self._source is not None:
             self._source.wake()

@@ -1,37 +1,19 @@
 cimport cython
 
-from littoral.agents.agent cimport Agent, Kind, checked_size, kind_of
-from littoral.agents.notices cimport Listener, Notices
+from littoral.agents.agent cimport Agent, checked_size
+from littoral.agents.registry cimport Registry
+from littoral.agents.notices cimport Notices
 from littoral.agents.population cimport Population, Watcher, merged
 from littoral.agents.sizes cimport SizeSum
 from littoral.space.base cimport Space
-from littoral.space.body cimport Body
-from littoral.space.watches cimport PLACE, ROOM, STATE
+from littoral.space.watches cimport PLACE, ROOM
 from littoral.time.calls cimport Call
 from littoral.time.events cimport Queue, Timeline
 from littoral.time.prefetch cimport warm, warm_slot
 from littoral.time.stream cimport RandomStream
-from littoral.time.tracking cimport Reactive, Source, Tracker
+from littoral.time.tracking cimport Reactive, Tracker
 
 cdef double NAN
-
-cdef class World
-
-cdef class Residents(Population):
-    cdef World _world
-    cdef Kind _kind
-
-    @cython.final
-    cdef int resized(self, Agent agent) except -1
-    @cython.final
-    @cython.locals(clock=Reactive)
-    cdef int changed(self, Agent agent, int change, bint announce) except -1
-    @cython.final
-    @cython.locals(source=Source)
-    cdef inline int recounted(self, Agent agent) except -1
-    @cython.final
-    @cython.locals(total=SizeSum)
-    cdef inline int tally(self, Agent agent, int sign) except -1
 
 cdef class World:
     cdef readonly Timeline timeline
@@ -39,12 +21,9 @@ cdef class World:
     cdef readonly Space space
     cdef readonly RandomStream rng
     cdef public long long _last_id
-    cdef readonly dict doubts, _size_sums
-    cdef dict _populations, _families, _counts
-    cdef list _watchers, _listeners, _last_family
+    cdef readonly dict doubts
+    cdef readonly Registry registry
     cdef Notices notices
-    cdef long long living
-    cdef object _last_kind
 
     cpdef double time(self) except? -1
     @cython.locals(watcher=Watcher)
@@ -68,23 +47,12 @@ cdef class World:
     @cython.final
     cdef inline int tell(self) except -1
     cdef bint _outlives_its_news(self, Agent agent) except -1
+    cdef int retime(self, rule) except -1
     cpdef _revive(self, Agent agent, saved, bint alive)
     @cython.final
-    cdef inline Residents _to_change(self, Agent agent)
+    cdef inline Population _to_change(self, Agent agent)
     @cython.final
-    cdef inline Residents _home(self, Agent agent)
-    @cython.locals(population=Residents)
-    cdef Residents _population(self, cls)
-    @cython.final
-    cdef inline list _family(self, kind)
-    @cython.locals(source=Source)
-    cdef Source count_source(self, kind)
-    cdef list _kin(self, kind)
-    cdef int watch(self, Watcher watcher) except -1
-    cdef int unwatch(self, Watcher watcher) except -1
-    cdef int retime(self, rule) except -1
-    cdef int listen(self, Listener listener) except -1
-    cdef int _subscribe(self, Population population) except -1
+    cdef inline Population _home(self, Agent agent)
 
 @cython.locals(agent=Agent, k=Py_ssize_t)
 cdef int fill_discs(World world, list agents, double[::1] numbers) except -1

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import cython
 import numpy as np
 
-from littoral.agents.agent import Agent, checked_size, kind_of
-from littoral.agents.notices import Listener, Notices
-from littoral.agents.population import Population, Watcher, merged
+from littoral.agents.agent import Agent, checked_size
+from littoral.agents.notices import Notices
+from littoral.agents.population import Population, merged
+from littoral.agents.registry import Registry
 from littoral.agents.sizes import SizeSum
 from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, LittoralWarning, PlacementError
@@ -19,10 +20,10 @@ from littoral.space.base import Space
 from littoral.time.calls import Call, Owner
 from littoral.time.events import Event, Queue, Timeline
 from littoral.time.stream import RandomStream
-from littoral.time.tracking import Source, Tracker
+from littoral.time.tracking import Tracker
 
 if not cython.compiled:
-    from littoral.space.watches import PLACE, ROOM, STATE
+    from littoral.space.watches import PLACE, ROOM
     from littoral.time.prefetch import warm, warm_slot
 
 if TYPE_CHECKING:
@@ -31,58 +32,6 @@ if TYPE_CHECKING:
     A = TypeVar("A", bound=Agent, default=Any)
 
 NAN = float("nan")
-
-
-class Residents(Population):
-    """A population that reports to its world, and wakes the rates that have read of it."""
-
-    def __init__(self, world: World, cls: type[Agent]) -> None:
-        Population.__init__(self, cls)
-        self._world = world
-        self._kind = kind_of(cls)
-
-    def assigned(self, body: Any, name: str) -> None:
-        self.changed(body, STATE, bool(self.hear_changed) and name in self._kind.announced)
-        self._world.tell()
-
-    def resized(self, agent: Agent) -> None:
-        """Do the bookkeeping for a new size or pace of growth."""
-        if agent._sources_ is not None:
-            agent._wake_("size")
-            agent._wake_("growing")
-        self.changed(agent, ROOM, True)
-
-    def changed(self, agent: Agent, change: int, announce: bool) -> None:
-        """Mark the clocks that a change to an agent bears on, and post the news if `announce`."""
-        if self.reactive:
-            clock = agent._clock_
-            while clock is not None:
-                if clock._follows_agent:
-                    clock._mark()
-                clock = clock._sibling
-        space = self._world.space
-        if space is not None and space._watches_ is not None:
-            space._stir_(agent, change)
-        if announce and self.hear_changed:
-            self._world.notices.post(self.hear_changed, "changed", agent, 0.0, 0.0)
-
-    def recounted(self, agent: Agent) -> None:
-        """Do the bookkeeping for an agent that has come or gone."""
-        for source in self.counts:
-            source.wake()
-        if agent._sources_ is not None:
-            agent._wake_all_()
-        space = self._world.space
-        if space is not None and (space._watches_ is not None or space._census_ is not None):
-            space._stir_census_(agent)
-
-    def resize(self, body: Any, size: float) -> None:
-        self._world.resize(body, size)
-
-    def tally(self, agent: Agent, sign: int) -> None:
-        """Pass the agent to every running total."""
-        for total in self.tallies:
-            total.tally(agent, sign)
 
 
 class World:
@@ -94,17 +43,9 @@ class World:
         self.space = space
         self.rng = rng
         self._last_id = 0
-        self.living = 0
-        self._populations: dict[type, Residents] = {}
-        self._families: dict[type, list[Any]] = {}
-        self._last_kind: type | None = None
-        self._last_family = self._kin(Agent)
-        self._watchers: list[Watcher] = []
-        self._listeners: list[Listener] = []
         self.notices = Notices()
-        self._counts: dict[type, Source] = {}
+        self.registry = Registry(self.timeline, self.tracker, space, self.notices, self.resize)
         self.doubts: dict[str, str] = {}
-        self._size_sums: dict[type, SizeSum] = {}
         if space is not None:
             space._join_(self.timeline, rng, self.tracker)
 
@@ -155,7 +96,7 @@ class World:
             raise InputError(f"{agent!r} is not a new agent. None can be added twice.")
         if self.tracker.guarded:
             raise self.tracker.meddling()
-        population = self._population(type(agent))
+        population = self.registry.population(type(agent))
         agent._solid_ = population.solid
         if self.space is not None:
             if x != x:
@@ -176,7 +117,6 @@ class World:
         population.tally(agent, 1)
         agent._timeline_, agent._tracker_ = self.timeline, self.tracker
         population.enrol(agent)
-        self.living += 1
         population.recounted(agent)
         for watcher in population.on_added:
             watcher.added(agent)
@@ -196,7 +136,6 @@ class World:
             self.space._leave_(agent)
         population.tally(agent, -1)
         population.strike(agent)
-        self.living -= 1
         agent._size_ = agent._diameter_()
         agent._since_ = self.timeline.now
         agent._identify_(agent.id, agent.born, False)
@@ -287,7 +226,7 @@ class World:
     def count(self, kind: type | None = None) -> int:
         """How many living agents are of this class or a subclass."""
         total = 0
-        for population in self._family(kind):
+        for population in self.registry.family(kind):
             total += population.count
         return total
 
@@ -297,7 +236,7 @@ class World:
         With `by_id=False` they come one class after another, which saves merging them.
         """
         found: list[Any] = []
-        for population in self._family(kind):
+        for population in self.registry.family(kind):
             if by_id and found:
                 found = merged(found, population.members())
             else:
@@ -315,14 +254,7 @@ class World:
 
     def size_sum(self, kind: type) -> SizeSum:
         """A running total of the sizes of this class and its subclasses; read its `value()`."""
-        if kind not in self._size_sums:
-            total = self._size_sums[kind] = SizeSum(
-                self.timeline, self.tracker, kind, self._kin(kind)
-            )
-            for population in self._populations.values():
-                self._subscribe(population)
-            return total
-        return self._size_sums[kind]
+        return self.registry.size_sum(kind)
 
     def doubt(self, topic: str, message: str) -> None:
         # Warn once on each topic, and keep the message for the report.
@@ -337,7 +269,7 @@ class World:
     def tell(self) -> None:
         # The bookkeeping is done, so hooks may run.
         if self.notices.posted:
-            self.notices.tell(self.living)
+            self.notices.tell()
 
     def _outlives_its_news(self, agent: Agent) -> bool:
         self.notices.tell_of(agent)
@@ -357,116 +289,28 @@ class World:
                 and 0 <= agent.y - self.space.bottom <= self.space.height
             ):
                 raise PlacementError(f"The stored {agent!r} is outside the space.")
-            population = self._population(type(agent))
+            population = self.registry.population(type(agent))
             agent._solid_ = population.solid
             if self.space is not None:
                 self.space._enter_(agent)
             agent._timeline_ = self.timeline
             population.enrol(agent)
-            self.living += 1
 
-    def _to_change(self, agent: Agent) -> Residents:
+    def _to_change(self, agent: Agent) -> Population:
         if self.tracker.guarded:
             raise self.tracker.meddling()
         return self._home(agent)
 
-    def _home(self, agent: Agent) -> Residents:
+    def _home(self, agent: Agent) -> Population:
         if agent is None or agent._timeline_ is not self.timeline:
             raise stranger(agent)
         return agent._host_  # type: ignore[return-value]
-
-    def _population(self, cls: type) -> Residents:
-        population = self._populations.get(cls)
-        if population is None:
-            population = Residents(self, cls)
-            self._subscribe(population)
-            self._populations[cls] = population
-            if self.space is not None and not population.solid:
-                self.space._expect_loose_(cls)
-            for kind, family in self._families.items():
-                if issubclass(cls, kind):
-                    family.append(population)
-                    family.sort(key=by_class_name)
-        return population
-
-    def _family(self, kind: type | None) -> list[Any]:
-        if self.tracker.noting:
-            self.tracker.follow(self.count_source(Agent if kind is None else kind), True)
-        if kind is not self._last_kind:  # rates tend to ask the same thing again and again
-            self._last_family = self._kin(Agent if kind is None else kind)
-            self._last_kind = kind
-        return self._last_family
-
-    def count_source(self, kind: type) -> Source:
-        # What a rate follows when it has counted or listed a class.
-        source = self._counts.get(kind)
-        if source is None:
-            family = self._kin(kind)
-            source = self._counts[kind] = Source()
-            for population in family:
-                self._subscribe(population)
-        return source
-
-    def _kin(self, kind: type) -> list[Any]:
-        """The populations of a class and its subclasses, as a list that is kept up to date."""
-        family = self._families.get(kind)
-        if family is None:
-            if not (isinstance(kind, type) and issubclass(kind, Agent)):
-                raise InputError(f"Expected a subclass of lt.Agent, not {kind!r}.")
-            family = [p for cls, p in self._populations.items() if issubclass(cls, kind)]
-            family.sort(key=by_class_name)
-            self._families[kind] = family
-        return family
-
-    def watch(self, watcher: Watcher) -> None:
-        # From now on, tell the watcher of the agents that it follows.
-        for cls in self._populations:
-            watcher.follows(cls)  # which may refuse
-        self._watchers.append(watcher)
-        for population in self._populations.values():
-            self._subscribe(population)
-
-    def unwatch(self, watcher: Watcher) -> None:
-        self._watchers.remove(watcher)
-        for population in self._populations.values():
-            self._subscribe(population)
-
-    def listen(self, listener: Listener) -> None:
-        # From now on, post it the news of its agents, on the topics that it has now.
-        if listener not in self._listeners:
-            self._listeners.append(listener)
-        for population in self._populations.values():
-            self._subscribe(population)
-
-    def _subscribe(self, population: Population) -> None:
-        cls = population.cls
-        following = [watcher for watcher in self._watchers if watcher.follows(cls)]
-        population.on_added = [watcher for watcher in following if "added" in watcher.topics]
-        population.on_removed = [watcher for watcher in following if "removed" in watcher.topics]
-        population.on_moved = [watcher for watcher in following if "moved" in watcher.topics]
-        population.on_resized = [watcher for watcher in following if "resized" in watcher.topics]
-        if True in [watcher.follows_agent for watcher in following]:
-            population.reactive = True
-        counts = self._counts.items()
-        population.counts = [source for kind, source in counts if issubclass(cls, kind)]
-        hearing = [listener for listener in self._listeners if issubclass(cls, listener.kind)]
-        population.hear_added = [each for each in hearing if "added" in each.topics]
-        population.hear_removed = [each for each in hearing if "removed" in each.topics]
-        population.hear_moved = [each for each in hearing if "moved" in each.topics]
-        population.hear_changed = [each for each in hearing if "changed" in each.topics]
-        totals = self._size_sums.items()
-        population.tallies = [total for kind, total in totals if issubclass(cls, kind)]
 
 
 def stranger(agent: Any) -> InputError:
     """The error for an agent that is not in the simulation that it was given to."""
     state = "has been removed" if agent is not None and agent.id else "has not been added"
     return InputError(f"{agent!r} {state}, or is in another simulation.")
-
-
-def by_class_name(population: Any) -> str:
-    """A sort key that does not depend on which class happened to appear first."""
-    return str(population.cls.__qualname__)
 
 
 def fill_discs(world: World, agents: list[Any], numbers: Any) -> None:

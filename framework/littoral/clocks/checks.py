@@ -52,7 +52,7 @@ class SpotChecks:
             if driver.each is None or not driver.clocked:
                 clocks += driver.clocks()
                 continue
-            for population in self._world._kin(driver.kind):
+            for population in self._world.registry.kin(driver.kind):
                 size = len(population.roll)
                 self._cursor = (self._cursor + 2654435761) % 4294967296
                 first = self._cursor * size // 4294967296

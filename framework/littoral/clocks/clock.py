@@ -78,7 +78,7 @@ class Driver(Watcher):
         if self.clocked and self.each is None:
             self.clock = self._new_clock(None)
         elif self.clocked:
-            self.world.watch(self)
+            self.world.registry.watch(self)
 
     def can_serve(self, fresh: Driver) -> bool:
         """Whether its clocks can go on under the settings that a fresh driver was made for."""
@@ -115,7 +115,7 @@ class Driver(Watcher):
         for clock in self.clocks():
             clock._detach()
         if self.clocked and self.each is not None:
-            self.world.unwatch(self)
+            self.world.registry.unwatch(self)
         self.clocked, self.clock = False, None
 
     def take_on(self, restored: bool) -> None:

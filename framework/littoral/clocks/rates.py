@@ -164,7 +164,7 @@ class RateDriver(Driver):
         space, agent = self.world.space, clock.agent
         for item in self.declared:
             if isinstance(item, Count):
-                self.tracker.follow(self.world.count_source(item.kind), True)
+                self.tracker.follow(self.world.registry.count_source(item.kind), True)
             elif space is not None and agent is not None:
                 clock._follow_agent()
                 space._watch_(agent.x, agent.y, item.radius, item.kind, STATE)

@@ -164,4 +164,4 @@ class Rulebook:
         hooks = self._hooks[changed.rank]
         if hooks.topics != changed.timing.hooks:
             hooks.topics = changed.timing.hooks
-            self._world.listen(hooks)
+            self._world.registry.listen(hooks)

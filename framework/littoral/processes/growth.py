@@ -184,18 +184,18 @@ class GrowthDriver(Driver):
         return Driver.can_serve(self, fresh) and self.law is other.law
 
     def install(self) -> None:
-        self.world.watch(self)
+        self.world.registry.watch(self)
         self.grower._law_, self.grower._plane_ = self.law, self.plane
         self._contacts = ContactWatcher(self.grower, self.clocked)
-        self.world.watch(self._contacts)
+        self.world.registry.watch(self._contacts)
         if self.plane is not None and not self.plane._grows_:
             self.plane._grows_ = True
             self.world.refresh(None)  # what `fits` says now drifts
 
     def dismantle(self) -> None:
-        self.world.unwatch(self._contacts)
+        self.world.registry.unwatch(self._contacts)
         if not self.clocked:
-            self.world.unwatch(self)
+            self.world.registry.unwatch(self)
         Driver.dismantle(self)
 
     def invalidate(self) -> None:
@@ -208,7 +208,7 @@ class GrowthDriver(Driver):
     def follows(self, cls: type) -> bool:
         if not issubclass(cls, self.kind):
             return False
-        for other in self.world._watchers:
+        for other in self.world.registry.watchers:
             if (
                 isinstance(other, GrowthDriver)
                 and other is not self

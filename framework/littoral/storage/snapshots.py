@@ -95,7 +95,9 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
             }
             for call in calls
         ],
-        "size_sums": [[encoder.code_number(k), s._export()] for k, s in sim._size_sums.items()],
+        "size_sums": [
+            [encoder.code_number(k), s._export()] for k, s in sim.registry.size_sums.items()
+        ],
     }
     return {**document, "code": encoder.code}
 
