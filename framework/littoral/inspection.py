@@ -22,6 +22,11 @@ def state_names(agents: list[Any]) -> list[str]:
     return list(dict.fromkeys(name for cls in classes for name in kind_of(cls).state))
 
 
+def column_for(state: str) -> str:
+    """The heading of an item of state. `kind` is taken, by the name of the agent's class."""
+    return "own_kind" if state == "kind" else state
+
+
 def agent_table(sim: Any) -> dict[str, Any]:
     """Columns for the living agents. State that an agent's class lacks is None."""
     agents, discs = sim.agents(), sim.discs()
@@ -31,7 +36,7 @@ def agent_table(sim: Any) -> dict[str, Any]:
         **dict(zip(("x", "y", "size"), discs.T, strict=True)),
     }
     return columns | {
-        name: [getattr(a, name, None) for a in agents] for name in state_names(agents)
+        column_for(name): [getattr(a, name, None) for a in agents] for name in state_names(agents)
     }
 
 

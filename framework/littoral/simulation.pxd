@@ -1,7 +1,7 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 
-from littoral.agents.agent cimport Agent
+from littoral.agents.agent cimport TICKETS, Agent
 from littoral.agents.params cimport Params
 from littoral.agents.world cimport World
 from littoral.clocks.checks cimport SpotChecks

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 if not cython.compiled:
+    from littoral.agents.agent import TICKETS
     from littoral.space.watches import PLACE
 
     def PyErr_CheckSignals() -> None:  # noqa: N802 - stands in for the C function
@@ -137,6 +138,7 @@ class Simulation(World):
         outer = RUNNING.tracker
         RUNNING.tracker = self.tracker
         self._running = True
+        TICKETS.last = self._last_id
         self.stop_reason = None
         instant, crowd, patience = timeline.now, 0, PATIENCE
         try:
@@ -166,6 +168,7 @@ class Simulation(World):
                     timeline.now = until
                 timeline.close_instant()
                 checks.at_pause()
+            self.rulebook.doubt_classes()
         except Exception as error:
             explain(error, self.tracker.reader or timeline.firing, timeline.now)
             raise
@@ -173,6 +176,7 @@ class Simulation(World):
             timeline.firing = self.tracker.reader = None  # type: ignore[assignment]
             self._running = False
             RUNNING.tracker = outer
+            TICKETS.last = 0
 
     def _fire(self, event: Event) -> None:
         self.timeline.begin(event)

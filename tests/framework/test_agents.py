@@ -188,3 +188,36 @@ def test_an_assignment_that_the_engine_could_not_honour_is_refused():
 )
 def test_the_engine_keeps_no_private_name_that_a_subclass_might_choose(make):
     assert [name for name in dir(make()) if name[0] == "_" and name[-1] != "_"] == []
+
+
+def test_a_state_named_kind_has_a_column_of_its_own_and_can_be_read_back():
+    class Crab(lt.Agent):
+        kind: str = "shore"
+
+    class Pool(lt.Model):
+        agents, until = (Crab,), 1
+
+        def space(self):
+            return lt.Plane(500, 500)
+
+        def populate(self, sim):
+            sim.add(Crab(1, kind="hermit"), 300, 300)
+
+    written = lt.run(Pool, out="out", plots=False)
+    for result in written, lt.load("out"), lt.run(Pool, agents="out/agents.csv"):
+        assert result.agents[["kind", "own_kind"]].to_numpy().tolist() == [["Crab", "hermit"]]
+
+
+@pytest.mark.parametrize("early", [False, True])
+def test_a_set_of_agents_that_have_no_ids_yet_iterates_alike_in_every_run(early):
+    def order():
+        shoal = {Dot(energy=k) for k in range(200)} if early else None
+        sim = lt.Simulation(None, [Die()], seed=1)
+        for dot in (shoal := shoal or {Dot(energy=k) for k in range(200)}):
+            sim.add(dot)
+        sim.run(1)
+        assert [hash(dot) for dot in lt.fork(sim).agents()] == [hash(dot) for dot in sim.agents()]
+        return [dot.energy for dot in shoal if dot.alive]
+
+    lt.Simulation(None)
+    assert order() == order()

@@ -11,7 +11,7 @@ import pytest
 import littoral as lt
 from support import Die, Dot, Ghost, assert_binomial, assert_mean
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*slow path", "error:The :littoral.LittoralWarning")
+pytestmark = pytest.mark.filterwarnings("error::littoral.LittoralWarning", "ignore:.*slow path")
 
 
 class Tick(lt.Agent):

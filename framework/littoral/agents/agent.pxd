@@ -13,6 +13,12 @@ cdef object NO_SIZE
 cdef class Kind
 cdef Kind SPILLED
 
+@cython.final
+cdef class Tickets:
+    cdef long long last
+
+cdef Tickets TICKETS
+
 cdef class Agent(Body):
     cdef Reactive _clock_
     cdef Kind _kind_

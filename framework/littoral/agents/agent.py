@@ -34,6 +34,20 @@ INFINITY = float("inf")
 BUILT_IN = frozenset({"id", "x", "y", "born", "alive", "size", "growing", "solid"})
 
 
+class Tickets:
+    """Numbers for agents that are hashed before they have an id: the ids that they would get.
+
+    The count goes back to 0 when a simulation is made and when a run ends, so that earlier work in
+    the same process leaves no mark on a later one.
+    """
+
+    def __init__(self) -> None:
+        self.last = 0
+
+
+TICKETS = Tickets()
+
+
 class Agent(Body):
     """An individual. Subclass it, and annotate the attributes that make up its state.
 
@@ -73,9 +87,11 @@ class Agent(Body):
         return f"{type(self).__name__} {self.id}" if self.id else f"a new {type(self).__name__}"
 
     def __hash__(self) -> int:
-        # By id where it has one, so that a set of agents iterates alike in every run.
+        # Never by address, so that a set of agents iterates alike in every run.
         if self._hash_ == 0:
-            self._hash_ = (self.id if self.id else id(self) >> 4) % 2**31
+            if self.id == 0:
+                TICKETS.last += 1
+            self._hash_ = ((self.id or TICKETS.last) - 1) % 2147483647 + 1
         return self._hash_
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -155,6 +171,10 @@ class Agent(Body):
     def _assigned_(self, name: str) -> None:
         if self._host_ is not None:
             self._host_.assigned(self, name)
+
+    def _export_(self) -> tuple[Any, ...]:
+        hashed = (self._hash_,) if self._hash_ not in (0, self.id) else ()
+        return (*Body._export_(self), *hashed)
 
     def _adopt_(self, call: Call) -> None:
         if not self.alive:

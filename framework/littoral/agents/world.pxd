@@ -1,13 +1,13 @@
 cimport cython
 
-from littoral.agents.agent cimport Agent, checked_size
+from littoral.agents.agent cimport TICKETS, Agent, checked_size
 from littoral.agents.registry cimport Registry
 from littoral.agents.notices cimport Notices
 from littoral.agents.population cimport Population, Watcher, merged
 from littoral.agents.sizes cimport SizeSum
 from littoral.space.base cimport Space
 from littoral.space.watches cimport PLACE, ROOM
-from littoral.time.calls cimport Call
+from littoral.time.calls cimport Call, is_lazy
 from littoral.time.events cimport Queue, Timeline
 from littoral.time.prefetch cimport warm, warm_slot
 from littoral.time.stream cimport RandomStream

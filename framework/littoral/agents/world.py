@@ -17,12 +17,13 @@ from littoral.agents.sizes import SizeSum
 from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, LittoralWarning, PlacementError
 from littoral.space.base import Space
-from littoral.time.calls import Call, Owner
+from littoral.time.calls import NO_YIELD, Call, Owner, is_lazy
 from littoral.time.events import Event, Queue, Timeline
 from littoral.time.stream import RandomStream
 from littoral.time.tracking import Tracker
 
 if not cython.compiled:
+    from littoral.agents.agent import TICKETS
     from littoral.space.watches import PLACE, ROOM
     from littoral.time.prefetch import warm, warm_slot
 
@@ -42,7 +43,7 @@ class World:
         self.tracker = Tracker()
         self.space = space
         self.rng = rng
-        self._last_id = 0
+        self._last_id = TICKETS.last = 0
         self.notices = Notices()
         self.registry = Registry(self.timeline, self.tracker, space, self.notices, self.resize)
         self.doubts: dict[str, str] = {}
@@ -78,6 +79,8 @@ class World:
             raise self.tracker.meddling()
         if not callable(callback):
             raise InputError(f"schedule needs a function to call, not {callback!r}.")
+        if is_lazy(callback):
+            raise InputError(f"{getattr(callback, '__qualname__', callback)} {NO_YIELD}")
         if priority % 1 or abs(priority) > 1_000_000_000:
             raise InputError(f"A priority is a whole number within ±10⁹, not {priority!r}.")
         time = self.timeline.resolve(at, after)
@@ -114,6 +117,7 @@ class World:
                 agent._identify_(0, 0.0, False)
                 raise
         self._last_id += 1
+        TICKETS.last = self._last_id
         population.tally(agent, 1)
         agent._timeline_, agent._tracker_ = self.timeline, self.tracker
         population.enrol(agent)
@@ -282,7 +286,8 @@ class World:
         agent._identify_(saved[0], saved[1], alive)
         agent._tracker_ = self.tracker
         agent._place_(saved[2], saved[3])
-        agent._size_, agent._since_, agent._pace_, agent._reach_ = saved[4:]
+        agent._size_, agent._since_, agent._pace_, agent._reach_ = saved[4:8]
+        agent._hash_ = saved[8] if len(saved) > 8 else 0
         if alive:
             if self.space is not None and not (
                 0 <= agent.x - self.space.left <= self.space.width

@@ -20,6 +20,7 @@ from littoral.time.followed import RUNNING
 from littoral.time.tracking import Reactive, Reading
 
 if not cython.compiled:
+    from littoral.time.calls import refuse_unstarted
     from littoral.time.prefetch import warm
 
 INFINITY = float("inf")
@@ -264,11 +265,13 @@ class Clock(Reactive):
     def _act(self) -> None:
         driver = self.driver
         if driver.python_fire is not None:
-            driver.python_fire(self.agent)
+            result = driver.python_fire(self.agent)
         elif driver.each is not None:
-            driver.each.fire(self.agent)
+            result = driver.each.fire(self.agent)  # type: ignore[func-returns-value]
         else:
-            driver.system.fire()
+            result = driver.system.fire()
+        if result is not None:
+            refuse_unstarted(result)
 
     # And back to the queue.
 

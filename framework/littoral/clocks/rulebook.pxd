@@ -13,6 +13,7 @@ cdef class Rulebook:
     cdef readonly list drivers, unstarted
     cdef list restless, _hooks, _encounters, _retimed
     cdef dict _by_class
+    cdef Py_ssize_t _classes_seen
 
     @cython.locals(driver=Driver)
     cpdef Driver attach(self, rule, bint restored)
@@ -26,6 +27,7 @@ cdef class Rulebook:
     cdef int catch_up(self) except -1
     @cython.locals(driver=Driver, clock=Clock)
     cdef int resume(self) except -1
+    cdef int doubt_classes(self) except -1
     @cython.locals(driver=Driver, clock=Clock)
     cpdef follow_restored(self)
     @cython.locals(driver=Driver)

@@ -12,6 +12,7 @@ from littoral.clocks.timing import Timing
 from littoral.errors import InputError, RuleError, unknown
 from littoral.rules.bases import BaseRule, EncounterRule
 from littoral.rules.hooks import Hooks
+from littoral.rules.mistakes import outdated_classes, unused_methods
 
 
 class Rulebook:
@@ -27,6 +28,7 @@ class Rulebook:
         self._encounters: list[Any] = []
         self._retimed: list[Driver] = []
         self._by_class: dict[type, Driver] = {}
+        self._classes_seen = 0
 
     def attach(self, rule: Any, restored: bool) -> Driver:
         """Bring in a rule. One from a checkpoint has joined, started and heard of the agents."""
@@ -113,10 +115,35 @@ class Rulebook:
                 raise InputError(f"{driver.rule!r} has joined another simulation since this one.")
             driver.bind()
         while self.unstarted:
-            self.unstarted.pop(0).start()
+            rule = self.unstarted.pop(0)
+            rule.start()
+            if message := unused_methods(rule):
+                self._world.doubt(f"{type(rule).__name__} is idle", message)
         self.settle()
         for clock in self.restless:
             clock._recheck()
+
+    def doubt_classes(self) -> None:
+        """Warn of agents that the rules pass by, if any class has appeared since the last look."""
+        registry = self._world.registry
+        seen = len(registry.populations) + len(registry.families) + len(self.drivers)
+        if seen != self._classes_seen:
+            self._classes_seen = seen
+            wanted = [*registry.families]
+            for driver in self.drivers:
+                wanted += driver.kind if isinstance(driver.kind, tuple) else [driver.kind]
+            wanted = [cls for cls in wanted if isinstance(cls, type)]
+            for name, message in outdated_classes(wanted, registry.populations):
+                self._world.doubt(f"{name} is redefined", message)
+            for cls in (
+                () if self.drivers or self._world.timeline.scheduled else registry.populations
+            ):
+                if callable(getattr(cls, "step", None)):
+                    self._world.doubt(
+                        "no rules",
+                        f"There are no rules, and {cls.__name__}.step is never called. Call it "
+                        "from an lt.StepRule, or from the fire of an lt.Rule.",
+                    )
 
     def follow_restored(self) -> None:
         """Have restored clocks whose bounds drift follow just what they followed before."""

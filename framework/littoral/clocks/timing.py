@@ -6,11 +6,10 @@ from typing import Any
 
 from littoral.agents.agent import Agent
 from littoral.errors import RuleError
-from littoral.rules.bases import HOOKS, BaseRule, EncounterRule, Rule, StepRule, SystemRule
+from littoral.rules.bases import HOOKS, BaseRule, EncounterRule, Rule, StepRule
 from littoral.rules.dependencies import Count, Near
+from littoral.rules.mistakes import BASES, refuse_generators
 from littoral.time.beat import Beat
-
-_BASES = (Rule, SystemRule, StepRule, EncounterRule, BaseRule, object)
 
 
 class Timing:
@@ -20,6 +19,7 @@ class Timing:
         self.rule = rule
         self.kind = getattr(rule, "agents", None)
         self._check_agents()
+        refuse_generators(rule)
         self.priority = getattr(rule, "priority", 0)
         if self.priority % 1 or abs(self.priority) > 1_000_000_000:
             raise RuleError(f"{rule!r}.priority must be a whole number within ±10⁹.")
@@ -65,7 +65,7 @@ class Timing:
         if name in getattr(self.rule, "__dict__", ()):
             return len(lineage) + 1
         for steps, cls in enumerate(lineage):
-            if name in vars(cls) and cls not in _BASES:
+            if name in vars(cls) and cls not in BASES:
                 return len(lineage) - steps
         return 0
 

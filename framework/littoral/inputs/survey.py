@@ -12,6 +12,7 @@ from littoral.agents.agent import Agent, kind_of
 from littoral.errors import InputError, LittoralWarning, unknown
 from littoral.inputs.formulas import uncell
 from littoral.inputs.tables import Table, is_missing, listed, read_table, split_heading, to_number
+from littoral.inspection import column_for
 from littoral.simulation import Simulation
 from littoral.space.base import Space
 from littoral.space.lattice import Lattice
@@ -176,7 +177,7 @@ class Survey:
 
     def _set_state(self, agent: Agent, k: int) -> None:
         for name in kind_of(type(agent)).state:
-            column = self.others.get(name.lower())
+            column = self.others.get(column_for(name).lower())
             if column is None or is_missing(value := column[k]):
                 continue
             default = getattr(agent, name, None)

@@ -14,7 +14,7 @@ import littoral
 from littoral.compilation import is_compiled
 from littoral.errors import InputError, StorageError
 from littoral.inputs.formulas import cell
-from littoral.inspection import state_names
+from littoral.inspection import column_for, state_names
 from littoral.plugins import source_hash
 from littoral.rules.bases import parameter_names
 from littoral.runs.model import Model
@@ -27,6 +27,8 @@ from littoral.storage import checkpoints
 from littoral.storage.files import atomic, plain, read_json, write_json, writing
 from littoral.storage.folders import Claim
 from littoral.storage.snapshots import snapshot
+
+DOUBT = "Warning: "  # begins each of the engine's doubts in a run's message
 
 
 def describe_run(setup: Setup, model: Model, sim: Simulation) -> dict[str, Any]:
@@ -64,7 +66,9 @@ def ending(model: Model, sim: Simulation, interrupted: bool = False) -> dict[str
         status, remarks = "stopped", [f"Ended at time {sim.now:g}: {sim.stop_reason}"]
     else:
         status, remarks = "complete", []
-    message = " ".join([*remarks, *model.remarks(sim), *sim.doubts.values()])
+    message = " ".join(
+        [*remarks, *model.remarks(sim), *(DOUBT + each for each in sim.doubts.values())]
+    )
     return {"status": status, "message": message, "time": sim.now, "events": sim.events_fired}
 
 
@@ -212,7 +216,7 @@ def _write_agents(sim: Simulation, path: Path) -> None:
     names = state_names(agents)
     with atomic(path) as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["id", "kind", "x", "y", "size", *names])
+        writer.writerow(["id", "kind", "x", "y", "size", *map(column_for, names)])
         for agent in agents:
             x, y = (agent.x, agent.y) if placed else (None, None)
             state = [cell(getattr(agent, name, None)) for name in names] if names else ()

@@ -153,6 +153,8 @@ class Conduct:
             header = study._header()
             write_csv(folder / "results.csv", header, study._rows(header))
         self.write_up(study, plots)
+        if doubts := study._doubts():
+            warnings.warn(doubts, LittoralWarning, stacklevel=4)
         if study.failed:
             first = next(run["message"] for run in store.runs() if run["status"] == "failed")
             message = f"{study.failed:,} of {store.count():,} runs failed. The first: {first}"

@@ -101,6 +101,8 @@ def _opening(study: Study, what: str) -> Report:
         )
     if study.failed:
         report.text(f"{study.failed:,} runs failed, and are left out of the figures.", alert=True)
+    if doubts := study._doubts():
+        report.text(doubts, alert=True)
     if stopped := study._store.count("status = 'stopped'"):
         report.text(
             f"{stopped:,} runs ended early; their final values are of that moment.", alert=True

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from littoral.errors import StorageError
+from littoral.runs.execution import DOUBT
 from littoral.runs.result import read_csv
 from littoral.studies.jobs import QUANTILES
 from littoral.studies.store import Store
@@ -139,6 +140,13 @@ class Study:
     def _column(self, name: str) -> str:
         """A final value keeps its name unless a label has it."""
         return f"final_{name}" if name in self.varied or name in BOOKKEEPING else name
+
+    def _doubts(self) -> str:
+        """What the engine has doubted in the runs, if anything."""
+        if count := self._store.count(f"instr(message, '{DOUBT}')"):
+            first = next(run["message"] for run in self._store.runs() if DOUBT in run["message"])
+            return f"{count:,} runs drew a warning. The first: {first.partition(DOUBT)[2]}"
+        return ""
 
     def _header(self) -> list[str]:
         finals: dict[str, None] = {}

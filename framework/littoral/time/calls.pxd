@@ -11,3 +11,6 @@ cdef class Call(Event):
     cdef public object callback
     cdef public tuple args
     cdef public Owner owner
+
+cpdef bint is_lazy(function) except -1
+cdef refuse_unstarted(result)

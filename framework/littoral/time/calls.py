@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
+from types import CoroutineType, GeneratorType
 from typing import Any
 
+from littoral.errors import RuleError
 from littoral.time.events import Event, Timeline
 from littoral.time.followed import Followed
+
+LAZY = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
+NO_YIELD = (
+    "has a `yield` or is `async`, so calling it runs none of its code. To wait, use "
+    "sim.schedule(function, after=...). To run a SimPy process, use littoral.simpy.Environment."
+)
 
 
 class Owner(Followed):
@@ -52,4 +61,25 @@ class Call(Event):
     def _fire(self) -> None:
         if self.owner is not None:
             self.owner._release_(self)
-        self.callback(*self.args)
+        result = self.callback(*self.args)
+        if result is not None:
+            refuse_unstarted(result)
+
+
+def is_lazy(function: object) -> bool:
+    """Whether calling a function makes a generator or a coroutine, and runs none of it."""
+    code = getattr(getattr(function, "__func__", function), "__code__", None)
+    return code is not None and bool(code.co_flags & LAZY)
+
+
+def refuse_unstarted(result: object) -> None:
+    """Raise if what a rule or a call has returned is a body of code that nothing will run."""
+    if isinstance(result, CoroutineType):
+        result.close()
+    elif not (
+        isinstance(result, GeneratorType)
+        and result.__name__ != "<genexpr>"
+        and inspect.getgeneratorstate(result) == inspect.GEN_CREATED
+    ):
+        return
+    raise RuleError(f"{result.__qualname__} {NO_YIELD}")
