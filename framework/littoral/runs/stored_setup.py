@@ -12,10 +12,11 @@ from littoral.runs.model import Model
 from littoral.runs.rule_sets import RuleChoices
 from littoral.runs.setup import Setup
 from littoral.storage.code import class_named, load_plugin_files
-from littoral.storage.codec import Decoder, Encoder
+from littoral.storage.decoder import Decoder
+from littoral.storage.encoder import Encoder
 from littoral.storage.files import check_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 AS_THEY_ARE = ("name", "until", "every", "queue", "index", "check")
 
 

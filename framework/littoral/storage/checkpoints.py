@@ -12,7 +12,7 @@ from typing import Any
 from littoral.errors import LittoralError, StorageError
 from littoral.simulation import Simulation
 from littoral.storage.code import load_plugin_files
-from littoral.storage.codec import Decoder
+from littoral.storage.decoder import Decoder
 from littoral.storage.files import atomic, check_version
 from littoral.storage.snapshots import FORMAT_VERSION, Changes, revived, snapshot
 

@@ -108,8 +108,12 @@ def _is_users(module: Any) -> bool:
 
 
 def _descendants(*bases: Any) -> list[type]:
-    children: list[type] = [child for base in bases for child in base.__subclasses__()]
-    return children + _descendants(*children) if children else []
+    found: dict[int, type] = {}
+    while bases:
+        children = [child for base in bases for child in type.__subclasses__(base)]
+        bases = tuple(child for child in children if id(child) not in found)
+        found.update((id(child), child) for child in bases)
+    return list(found.values())
 
 
 def _unedited(thing: Any, name: dict[str, str]) -> Any:

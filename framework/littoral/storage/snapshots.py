@@ -14,10 +14,11 @@ from littoral.rules.bases import SETTINGS, BaseRule, rule_attributes
 from littoral.simulation import RareCollections, Simulation
 from littoral.space.base import Space
 from littoral.storage.code import class_named
-from littoral.storage.codec import Decoder, Encoder
+from littoral.storage.decoder import Decoder
+from littoral.storage.encoder import Encoder
 from littoral.time.calls import Call
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
     calls = sorted((e for e in sim.timeline.queue.events() if isinstance(e, Call)), key=Call._key)
     encoder.know(sim, "simulation")
     encoder.know(sim.rng, "rng")
+    encoder.know(sim.rng._generator, "generator")
+    encoder.know(sim.state, "state")
     encoder.know(sim.space, "space")
     for kind, things in ("rule", sim.rules), ("call", calls):
         for number, thing in enumerate(things):
@@ -135,7 +138,13 @@ class _Revival:
             space, (), seed, changes.queue, check, params=changes.params(before)
         )
         decoder.sim = sim
-        for kind, thing in ("simulation", sim), ("rng", sim.rng), ("space", space):
+        for kind, thing in (
+            ("simulation", sim),
+            ("rng", sim.rng),
+            ("space", space),
+            ("state", sim.state),
+            ("generator", sim.rng._generator),
+        ):
             decoder.know(thing, kind)
         sim.timeline.now = document["time"]
         timeline = sim.timeline

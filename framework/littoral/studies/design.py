@@ -15,7 +15,7 @@ from littoral.rules.bases import BaseRule, rule_attributes
 from littoral.runs.rule_sets import RuleChoices
 from littoral.runs.setup import Setup
 from littoral.space.fields import Field
-from littoral.storage.codec import Encoder
+from littoral.storage.encoder import Encoder
 from littoral.storage.files import plain
 
 MAX_RUNS = 10_000_000
@@ -178,7 +178,7 @@ def fingerprint(value: Any) -> Any:
         enclosed = [c.cell_contents for c in getattr(value, "__closure__", None) or ()]
         return [value.__qualname__, source_hash(value), [plain(item) for item in enclosed]]
     try:
-        return digest(Encoder().encode(value, "a setting"))
+        return digest(Encoder(version=1).encode(value, "a setting"))
     except StorageError:
         return plain(value)
 
