@@ -13,7 +13,8 @@ from littoral.runs.execution import ending
 from littoral.runs.recording import observed
 from littoral.runs.setup import Options, Setup
 from littoral.storage.checkpoints import continued
-from littoral.storage.snapshots import Changes, snapshot
+from littoral.storage.revival import Changes
+from littoral.storage.snapshots import snapshot
 from littoral.time.beat import Beat
 
 __all__ = ["AgentView", "Model"]

@@ -16,7 +16,7 @@ cdef long PATIENCE
 cdef class Simulation(World):
     cdef readonly object queue
     cdef readonly Rulebook rulebook
-    cdef public object seed, stop_reason
+    cdef public object seed, stop_reason, _model
     cdef public bint check
     cdef public long long events_fired
     cdef bint _running

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import cython
@@ -19,6 +20,7 @@ from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, RuleError, unknown
 from littoral.inspection import agent_table, check_overlaps, explain
 from littoral.rules.bases import BaseRule
+from littoral.rules.preparing import prepare_anew
 from littoral.space.base import Space
 from littoral.time.events import Event, Queue
 from littoral.time.followed import RUNNING
@@ -70,6 +72,7 @@ class Simulation(World):
         self._params = Params(self.tracker, params)
         self.events_fired = 0
         self.stop_reason: str | None = None
+        self._model: Any = None  # the class of model that made it, or that class's stored name
         self._running = False
         self.rulebook = Rulebook(self)
         self._checks = SpotChecks(self, self.rulebook.drivers)
@@ -84,15 +87,14 @@ class Simulation(World):
 
     @property
     def params(self) -> Any:
-        """The model's parameters. Assigning a new set has every rate read again."""
+        """The model's parameters. On assigning a new set, every rule is prepared again."""
         return self._params.read()
 
     @params.setter
     def params(self, params: Any) -> None:
         if self.tracker.guarded:
             raise self.tracker.meddling()
-        self._params = Params(self.tracker, params)
-        self.refresh(None)
+        self._treat(partial(self._take_params, params))
 
     @property
     def state(self) -> dict[Any, Any]:
@@ -279,6 +281,16 @@ class Simulation(World):
         import pandas as pd
 
         return pd.DataFrame(agent_table(self))
+
+    def _take_params(self, params: Any) -> None:
+        self._params = Params(self.tracker, params)
+
+    def _treat(self, change: Callable[[], None]) -> None:
+        """Change some parameters, and all that follows from them."""
+        prepare_anew(self.rules, change)
+        for rule in self.rules:
+            self.retime(rule)
+        self.refresh(None)
 
     def retime(self, rule: Any) -> None:
         self.rulebook.note_setting(rule)

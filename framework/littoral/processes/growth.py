@@ -17,6 +17,7 @@ from littoral.clocks.timing import Timing
 from littoral.compilation import imitate_extension_type
 from littoral.errors import InputError, RuleError
 from littoral.rules.bases import Rule
+from littoral.rules.likeness import same
 from littoral.space.laws import Law
 from littoral.space.plane import Plane
 
@@ -181,7 +182,7 @@ class GrowthDriver(Driver):
 
     def can_serve(self, fresh: Driver) -> bool:
         other: GrowthDriver = fresh  # type: ignore[assignment]
-        return Driver.can_serve(self, fresh) and self.law is other.law
+        return Driver.can_serve(self, fresh) and same(self.law, other.law)
 
     def install(self) -> None:
         self.world.registry.watch(self)

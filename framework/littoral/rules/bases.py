@@ -58,9 +58,9 @@ class BaseRule(Followed):
     def prepare(self) -> None:
         """Work out what can be derived from `self.sim`, such as its `params` and `space`.
 
-        Called on joining a simulation, whether new or restored. Each class's own `prepare` runs,
-        bases first, so there is no need for `super()`. Attributes that it assigns under names with
-        a leading underscore are caches: checkpoints leave them out.
+        Called on joining a simulation, and again on restoring or when the parameters change. Each
+        class's own `prepare` runs, bases first, so there is no need for `super()`. Attributes that
+        it makes under names with a leading underscore are caches, which need not be fit to save.
         """
 
     def start(self) -> None:
@@ -97,11 +97,14 @@ class BaseRule(Followed):
     def _join_(self, sim: Any) -> None:
         self._enter_(sim)
         before = set(getattr(self, "__dict__", ()))
+        self._prepare_()
+        fresh = set(getattr(self, "__dict__", ())) - before
+        self._caches_ |= {name for name in fresh if name.startswith("_")}
+
+    def _prepare_(self) -> None:
         for cls in reversed(type(self).__mro__):
             if "prepare" in vars(cls):
                 vars(cls)["prepare"](self)
-        fresh = set(getattr(self, "__dict__", ())) - before
-        self._caches_ |= {name for name in fresh if name.startswith("_")}
 
 
 class Rule(BaseRule):

@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
-from littoral.errors import InputError
+from littoral.errors import InputError, StorageError
+from littoral.rules.bases import BaseRule, rule_attributes
+from littoral.rules.likeness import same
+from littoral.rules.preparing import Write, replace_derived
+from littoral.runs.model import Model
 from littoral.runs.rule_sets import RuleChoices, split_settings
 from littoral.simulation import Simulation
 from littoral.storage.checkpoints import continued
-from littoral.storage.snapshots import Changes, snapshot
+from littoral.storage.code import class_named
+from littoral.storage.revival import Changes, Rules
+from littoral.storage.snapshots import snapshot
+from littoral.time.followed import ABSENT
 
 
 def fork(
@@ -27,9 +35,13 @@ def fork(
     """
     settings, rule_settings = split_settings(params or {})
     choices = RuleChoices.of(rules, without, rule_settings)
-    return continued(
-        snapshot(sim), Changes(seed, lambda old: amended(old, settings), choices.apply)
+    remodel = partial(remodelled, sim._model)
+    changes = Changes(
+        seed, lambda old: amended(old, settings), choices.apply, sim.queue, None, remodel
     )
+    twin = continued(snapshot(sim), changes)
+    twin._model = sim._model
+    return twin
 
 
 def amended(params: Any, settings: Mapping[str, Any]) -> Any:
@@ -44,3 +56,39 @@ def amended(params: Any, settings: Mapping[str, Any]) -> Any:
         if fixed and getattr(changed, name) != getattr(params, name):
             raise InputError(f"{name} shapes the start, so it cannot change in a fork.")
     return changed
+
+
+def remodelled(model: Any, sim: Simulation, rules: Rules, params: Any) -> Rules:
+    """The saved rules, changed as new parameters change those that the model makes.
+
+    A model may hand a parameter to a rule's constructor, or choose its rules by one.
+    """
+    if model is None:
+        return rules
+    try:
+        cls = model if isinstance(model, type) else class_named(model, Model)
+    except StorageError as error:
+        sim.doubt("no model", f"The new parameters reach only rules that read sim.params. {error}")
+        return rules
+    habitat = None if sim.space is None else sim.space.habitat
+    before, after = (list(cls(each, habitat).rules()) for each in (sim.params, params))
+    waiting, kept = list(rules), list(rules)
+    for old in before:
+        rule = _take(waiting, old, exact=True) or _take(waiting, old, exact=False)
+        new = _take(after, old, exact=True)
+        if rule is not None and new is None:
+            kept = [other for other in kept if other is not rule]
+        elif rule is not None and new is not None:
+            was = rule_attributes(old)
+            for name, value in rule_attributes(new).items():
+                if not same(value, was.get(name, ABSENT)):
+                    write = Write(rule, name, getattr(rule, name, ABSENT), value)
+                    replace_derived(sim, write, was.get(name, getattr(old, name, ABSENT)))
+    return kept + after
+
+
+def _take(rules: list[BaseRule], like: BaseRule, exact: bool) -> BaseRule | None:
+    for place, rule in enumerate(rules):
+        if type(rule) is type(like) or (isinstance(rule, type(like)) and not exact):
+            return rules.pop(place)
+    return None

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 from numbers import Real
 from pathlib import Path
@@ -17,13 +17,14 @@ from littoral import plugins
 from littoral.errors import InputError, LittoralWarning
 from littoral.inputs.survey import Survey, read_survey
 from littoral.rules.bases import BaseRule
-from littoral.runs.forks import amended
+from littoral.runs.forks import amended, remodelled
 from littoral.runs.model import Model
 from littoral.runs.rule_sets import RuleChoices, split_settings
 from littoral.simulation import RareCollections, Simulation
 from littoral.space.habitat import Habitat
 from littoral.storage import checkpoints
-from littoral.storage.snapshots import Changes, snapshot
+from littoral.storage.revival import Changes
+from littoral.storage.snapshots import snapshot
 from littoral.time.beat import Beat
 from littoral.time.stream import checked_seed
 
@@ -158,10 +159,17 @@ class Setup:
         """The model, and its simulation at the start."""
         model, rules = self.model(), self.rules()
         if self.start is not None:
+            remodel = partial(remodelled, self.model_class)
             changes = Changes(
-                self.seed, lambda _: self.params, self.choices.apply, self.queue, self.check
+                self.seed,
+                lambda _: self.params,
+                self.choices.apply,
+                self.queue,
+                self.check,
+                remodel,
             )
             sim = checkpoints.continued(self.start, changes)
+            sim._model = self.model_class
             model.habitat = None if sim.space is None else sim.space.habitat
             return model, sim
         space = model.space()
@@ -169,6 +177,7 @@ class Setup:
             raise InputError(f"{self.name} has a space of its own, and cannot honour a habitat.")
         with RareCollections():
             sim = Simulation(space, rules, self.seed, self.queue, self.check, params=self.params)
+            sim._model = self.model_class
             if self.survey is None:
                 model.populate(sim)
             elif space is None or not model.agents:

@@ -14,7 +14,8 @@ from littoral.simulation import Simulation
 from littoral.storage.code import load_plugin_files
 from littoral.storage.decoder import Decoder
 from littoral.storage.files import atomic, check_version
-from littoral.storage.snapshots import FORMAT_VERSION, Changes, revived, snapshot
+from littoral.storage.revival import Changes, revived
+from littoral.storage.snapshots import FORMAT_VERSION, snapshot
 
 FILE_NAME = "checkpoint.json.gz"
 

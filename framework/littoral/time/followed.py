@@ -17,6 +17,7 @@ if not cython.compiled:
     PyObject_GenericSetAttr = object.__setattr__
 
 MISSING: Any = object()
+ABSENT = MISSING  # for modules that are not compiled
 
 
 class Running(threading.local):

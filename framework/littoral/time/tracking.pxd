@@ -39,7 +39,7 @@ cdef class Tracker:
     cdef readonly Reactive reader
     cdef bint noting, guarded, steady
     cdef str drift
-    cdef list undo
+    cdef public list undo
     cdef object polled
     cdef Source polled_source
 

@@ -110,7 +110,7 @@ class Tracker:
         self.guarded = False  # whether the code that is running may only look
         self.steady = False  # whether to read what drifts is an error
         self.drift: str | None = None  # what it has read that drifts
-        self.undo: list[tuple[Any, Any, object]] | None = None  # a probe's assignments
+        self.undo: list[tuple[Any, Any, object]] | None = None  # assignments to take back
         self.polled: object = None  # `sim.params`, if it can be changed in place
         self.polled_source = Source()
 
