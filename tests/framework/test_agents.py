@@ -221,3 +221,36 @@ def test_a_set_of_agents_that_have_no_ids_yet_iterates_alike_in_every_run(early)
 
     lt.Simulation(None)
     assert order() == order()
+
+
+class Larva(Dot):
+    solid = False
+    age: float = 0.0
+    mass: float = 1.0
+
+
+class Adult(Dot):
+    mass: float = 50.0
+    age: float = 0.0
+    eggs: list = []  # noqa: RUF012 - each agent must get its own
+
+
+def test_an_agent_that_becomes_another_stage_keeps_its_state_and_the_clocks_that_still_apply():
+    rules = [Die(agents=Larva), Die(agents=Adult), Die(), lt.GrowUntilContact(Adult, lt.Linear(1))]
+    sim = lt.Simulation(lt.Lattice(5, 5), rules, seed=1)
+    bug, elder = sim.add(Larva(2, age=3), 1.2, 1.2), sim.add(Adult(), 3.5, 3.5)
+    ended, due = sim.clock(bug, rules[0]), sim.clock(bug, rules[2]).time
+    sim.become(bug, Adult)
+    assert (bug.id, bug.x, bug.size, bug.age, bug.mass, bug.growing) == (1, 1.5, 2, 3, 1, True)
+    assert (bug.eggs, bug.eggs is Adult.eggs) == ([], False)
+    assert (sim.agents(Adult), sim.count(Larva), sim.space.occupant(1, 1)) == ([bug, elder], 0, bug)
+    assert (ended.pending, sim.clock(bug, rules[1]).pending) == (False, True)
+    assert sim.clock(bug, rules[2]).time == due
+
+
+def test_a_stage_that_needs_room_and_has_none_is_refused():
+    sim = lt.Simulation(lt.Plane(5, 5))
+    bug, _ = sim.add(Larva(1), 2, 2), sim.add(Adult(1), 2.5, 2)
+    with pytest.raises(lt.PlacementError):
+        sim.become(bug, Adult)
+    assert sim.space.near(2, 2, 0, Larva) == sim.agents(Larva) == [bug]

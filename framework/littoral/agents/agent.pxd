@@ -37,8 +37,8 @@ cdef class Storable:
 @cython.final
 cdef class Kind:
     cdef readonly list state
-    cdef set announced
-    cdef list mutable
+    cdef readonly set announced
+    cdef readonly list mutable
     cdef bint hidden_size
     cdef str first, second, third
 

@@ -17,13 +17,14 @@ cdef class Watcher:
 
     cdef added(self, Agent agent)
     cdef int removed(self, Agent agent) except -1
+    cdef int dropped(self, Agent agent) except -1
     cdef int lifting(self, Agent agent) except -1
     cdef int placed(self, Agent agent) except -1
 
 cdef class Population(Host):
     cdef readonly object cls
     cdef readonly Py_ssize_t count
-    cdef bint solid, reactive
+    cdef bint solid, reactive, shuffled
     cdef Kind _kind
     cdef Space _space
     cdef Notices _notices
@@ -37,6 +38,8 @@ cdef class Population(Host):
     cdef int strike(self, Agent agent) except -1
     @cython.locals(member=Agent, place=Py_ssize_t)
     cdef int _squeeze(self) except -1
+    @cython.final
+    cdef list in_order(self)
     cpdef list members(self)
     @cython.final
     cdef int resized(self, Agent agent) except -1
@@ -50,5 +53,6 @@ cdef class Population(Host):
     @cython.locals(total=Total)
     cdef int tally(self, Agent agent, int sign) except -1
 
+cpdef long long id_of(Agent agent) except -1
 @cython.locals(agent=Agent, other=Agent, i=Py_ssize_t)
 cpdef list merged(list first, list second)

@@ -49,6 +49,9 @@ class Watcher:
     def removed(self, agent: Agent) -> None:
         """The agent has left. It keeps its last position and size."""
 
+    def dropped(self, agent: Agent) -> None:
+        """The agent is becoming one of a class that it does not follow."""
+
     def lifting(self, agent: Agent) -> None:
         """The agent is about to move or be resized."""
 
@@ -73,6 +76,7 @@ class Population(Host):
         self.solid = bool(cls.solid)
         self.roll: list[Any] = []
         self.count = 0
+        self.shuffled = False  # whether one has come from another class, out of order
         self.reactive = False  # whether any rule's rate can depend on a member's own state
         self.on_added: list[Any] = []
         self.on_removed: list[Any] = []
@@ -86,7 +90,7 @@ class Population(Host):
         self.hear_changed: list[Listener] = []
 
     def enrol(self, agent: Agent) -> None:
-        """Append an agent, whose id is the highest yet."""
+        """Append an agent. Unless its id is the highest yet, set `shuffled`."""
         agent._place_in_roll_ = len(self.roll)
         agent._host_ = self
         self.roll.append(agent)
@@ -112,9 +116,18 @@ class Population(Host):
                 member._place_in_roll_ = len(self.roll)
                 self.roll.append(member)
 
+    def in_order(self) -> list[Any]:
+        """`roll`, in id order."""
+        if self.shuffled:
+            self.shuffled = False
+            self._squeeze()
+            self.roll.sort(key=id_of)
+            self._squeeze()
+        return self.roll
+
     def members(self) -> list[Any]:
         """A new list of the agents."""
-        return [agent for agent in self.roll if agent is not None]
+        return [agent for agent in self.in_order() if agent is not None]
 
     def assigned(self, body: Any, name: str) -> None:
         self.changed(body, STATE, bool(self.hear_changed) and name in self._kind.announced)
@@ -159,6 +172,11 @@ class Population(Host):
         """Pass the agent to every running total."""
         for total in self.tallies:
             total.tally(agent, sign)
+
+
+def id_of(agent: Agent) -> int:
+    """The key to sort agents by."""
+    return agent.id
 
 
 def merged(first: list[Any], second: list[Any]) -> list[Any]:

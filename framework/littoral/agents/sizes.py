@@ -123,7 +123,7 @@ class SizeSum(Total):
         for k in range(TERMS):
             self._terms[k] = 0.0
         for population in self._populations:
-            for agent in population.roll:
+            for agent in population.in_order():
                 if agent is not None:
                     self._accumulate(agent, 1)
 

@@ -5,6 +5,7 @@ from littoral.agents.registry cimport Registry
 from littoral.agents.notices cimport Notices
 from littoral.agents.population cimport Population, Watcher, merged
 from littoral.agents.sizes cimport SizeSum
+from littoral.agents.stages cimport transfer
 from littoral.space.base cimport Space
 from littoral.space.watches cimport PLACE, ROOM
 from littoral.time.calls cimport Call, is_lazy
@@ -34,6 +35,7 @@ cdef class World:
     cpdef move(self, Agent agent, double x, double y=*)
     @cython.locals(watcher=Watcher)
     cpdef resize(self, Agent agent, double size)
+    cpdef become(self, Agent agent, kind)
     cpdef refresh(self, Agent agent=*)
     cpdef redraw(self, Agent agent, rule)
     cpdef encounter(self, Agent first, Agent second)

@@ -24,6 +24,7 @@ from littoral.time.tracking import Tracker
 
 if not cython.compiled:
     from littoral.agents.agent import TICKETS
+    from littoral.agents.stages import transfer
     from littoral.space.watches import PLACE, ROOM
     from littoral.time.prefetch import warm, warm_slot
 
@@ -131,9 +132,10 @@ class World:
 
     def remove(self, agent: Agent) -> None:
         """Take an agent out for good, and cancel every event that it owns."""
-        population = self._to_change(agent)
+        self._to_change(agent)
         if agent._notice_ and not self._outlives_its_news(agent):
             return
+        population = self._home(agent)  # which those hooks may have changed
         warm(agent._clock_)
         warm_slot(population.roll, agent._place_in_roll_)
         if self.space is not None:
@@ -161,11 +163,12 @@ class World:
 
     def move(self, agent: Agent, x: float, y: float = NAN) -> None:
         """Send an agent to (x, y). If it does not fit there, raise and change nothing."""
-        population = self._to_change(agent)
+        self._to_change(agent)
         if self.space is None:
             raise PlacementError("This simulation has no space to move in.")
         if agent._notice_ and not self._outlives_its_news(agent):
             return
+        population = self._home(agent)
         x, y = self.space._site_(agent, x, y, False)
         from_x, from_y = agent.x, agent.y
         for watcher in population.on_moved:
@@ -207,6 +210,25 @@ class World:
             watcher.placed(agent)
         self.tell()
 
+    def become(self, agent: Agent, kind: type[Agent]) -> None:
+        """Make an agent one of another class, with the same id, birth time, place, size and state.
+
+        The clocks of rules that apply to both classes run on. Rules that it leaves hear `removed`,
+        those that it joins hear `added`, and the rest hear `changed`.
+        """
+        self.registry.kin(kind)  # which refuses all but classes of agent
+        self._to_change(agent)
+        if not agent._notice_ or self._outlives_its_news(agent):
+            if type(agent) is not kind:
+                transfer(
+                    agent,
+                    self._home(agent),
+                    self.registry.population(kind),
+                    self.space,
+                    self.notices,
+                )
+            self.tell()
+
     def refresh(self, agent: Agent | None = None) -> None:
         """Read an agent's rates again, or all rates, after a change that the engine cannot see."""
         raise NotImplementedError
@@ -244,7 +266,7 @@ class World:
             if by_id and found:
                 found = merged(found, population.members())
             else:
-                for agent in population.roll:
+                for agent in population.in_order():
                     if agent is not None:
                         found.append(agent)
         return found

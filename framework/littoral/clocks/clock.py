@@ -154,6 +154,11 @@ class Driver(Watcher):
             clock._sibling = agent._clock_
             agent._clock_ = clock
 
+    def dropped(self, agent: Agent) -> None:
+        clock = self.clock_of(agent)
+        if clock is not None:
+            clock._detach()
+
     def _new_clock(self, agent: Agent | None) -> Clock:
         if self.spare is not None:
             clock = self.spare

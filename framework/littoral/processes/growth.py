@@ -1,4 +1,3 @@
-# cython: nonecheck=True
 """Growth that stops on contact, with the contact times computed."""
 
 from __future__ import annotations
@@ -222,6 +221,10 @@ class GrowthDriver(Driver):
         Driver.added(self, agent)
         pace = 0.0 if self.clocked else self.grower._free_pace_(agent)
         set_pace(self.world, agent, self.grower._law_, pace)
+
+    def dropped(self, agent: Agent) -> None:
+        Driver.dropped(self, agent)
+        set_pace(self.world, agent, None, 0.0)
 
     def resumed(self, agent: Agent) -> None:
         Driver.added(self, agent)

@@ -4,7 +4,7 @@ from libc.math cimport floor
 from littoral.space.body cimport Body
 from littoral.time.tracking cimport Reading
 
-cdef int PLACE, ROOM, STATE
+cdef int RECLASSED, PLACE, ROOM, STATE
 
 @cython.final
 cdef class Watch:
@@ -37,6 +37,6 @@ cdef class Watches:
     cdef int stir(self, Body body, int change) except -1
     @cython.locals(watch=Watch, kept=Py_ssize_t, k=Py_ssize_t)
     cdef int _stir_bin(self, list watches, Body body, int change) except -1
-    cdef bint _covers(self, Watch watch, Body body) except -1
+    cdef bint _covers(self, Watch watch, Body body, int change) except -1
     @cython.locals(tier=Tier, watch=Watch)
     cdef int _sweep(self) except -1

@@ -13,6 +13,7 @@ if not cython.compiled:
     from math import floor
 
 # What a watch cares about, and what can happen to an agent. Each takes in those before it.
+RECLASSED = -1  # it may have been of any kind
 PLACE = 0  # who has its centre in the circle
 ROOM = 1  # whose disc meets the circle
 STATE = 2  # anything about those with centres in the circle
@@ -111,21 +112,21 @@ class Watches:
             watch = watches[k]
             if watch.reading.clock is None:
                 continue
-            if watch.care >= change and self._covers(watch, body):
+            if watch.care >= change and self._covers(watch, body, change):
                 watch.reading.wake()
             else:
                 watches[kept] = watch
                 kept += 1
         del watches[kept:]
 
-    def _covers(self, watch: Watch, body: Body) -> bool:
+    def _covers(self, watch: Watch, body: Body, change: int) -> bool:
         dx, dy = abs(body.x - self._left - watch.x), abs(body.y - self._bottom - watch.y)
         if self._torus:
             dx, dy = min(dx, abs(self._width - dx)), min(dy, abs(self._height - dy))
         radius = watch.radius + (body._diameter_() / 2 if watch.care == ROOM else 0.0)
         if max(dx, dy) > radius or (dx * dx + dy * dy > radius * radius and not self.squares):
             return False
-        return watch.kind is None or isinstance(body, watch.kind)
+        return watch.kind is None or change == RECLASSED or isinstance(body, watch.kind)
 
     def _sweep(self) -> None:
         self._room = 1000
