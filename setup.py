@@ -55,8 +55,7 @@ def extensions() -> list[Extension]:
             "boundscheck": False,
             "wraparound": False,
             "initializedcheck": False,
-            # The engine checks for None where users call it. A file of rules, whose methods can be
-            # called before they join a simulation, turns on nonecheck in its first line.
+            "nonecheck": True,  # so that no argument from a user can crash the interpreter
         },
     )
     for extension in compiled:

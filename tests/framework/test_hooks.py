@@ -149,3 +149,15 @@ def test_an_agent_that_a_users_space_turns_away_is_not_added():
     with pytest.raises(KeyError):
         sim.add(dot, 7, 7)
     assert (sim.count(), dot.alive, sim.add(dot, 1, 1).id) == (0, False, 1)
+
+
+def test_hooks_that_set_one_another_off_ever_deeper_are_stopped():
+    def jostle(self, agent, *_):
+        for other in self.sim.agents():
+            self.sim.move(other, *self.sim.space.random_point())
+
+    sim = lt.Simulation(lt.Plane(9, 9), [hearing(moved=jostle)], seed=1)
+    ghosts = [sim.add(Ghost(), 1, 1) for _ in range(5)]
+    with pytest.raises(RecursionError, match=r"Hear\.moved"):
+        sim.move(ghosts[0], 2, 2)
+    assert sim.space.near(4, 4, 9) == ghosts

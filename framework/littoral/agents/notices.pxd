@@ -23,18 +23,16 @@ cdef class Notice:
 cdef class Notices:
     cdef list _queue
     cdef int posted, _told
-    cdef long long agents
-    cdef bint telling
+    cdef long long agents, _chain, _patience
+    cdef bint telling, _given_up
     cdef object _error
 
     @cython.locals(listener=Listener, notice=Notice)
     cdef int post(self, list listeners, str topic, Agent agent, double x, double y) except -1
-    @cython.locals(patience=cython.longlong)
     cdef tell(self)
     @cython.locals(notice=Notice)
     cdef int tell_of(self, Agent agent) except -1
     @cython.locals(notice=Notice)
     cdef int _tell(self, int number) except -1
     cdef Agent _take(self, Notice notice, int number)
-    @cython.locals(notice=Notice)
-    cdef int _give_up(self) except -1
+    cdef int _lengthen_chain(self, Notice notice) except -1

@@ -45,6 +45,9 @@ class Notices:
         self._told = 0
         self.telling = False
         self._error: Exception | None = None
+        self._chain = 0  # how many hooks have made news of their own
+        self._given_up = False
+        self._patience = PATIENCE
 
     def post(self, listeners: list[Listener], topic: str, agent: Agent, x: float, y: float) -> None:
         """Note a change, to be told later."""
@@ -62,16 +65,12 @@ class Notices:
         if self.telling:
             return
         self.telling = True
-        patience = PATIENCE + 4 * self.agents
         try:
             while self._told < self.posted:
-                posted = self.posted
                 self._told += 1
                 self._tell(self._told)
-                patience -= self.posted > posted
-                if patience < 0:
-                    self._give_up()
-            self._told = self.posted = 0
+            self._told = self.posted = self._chain = 0
+            self._given_up = False
             if len(self._queue) > KEPT:
                 del self._queue[KEPT:]
         finally:
@@ -105,13 +104,17 @@ class Notices:
     def _tell(self, number: int) -> None:
         notice = self._queue[number - 1]
         agent = self._take(notice, number)
-        if agent is not None:
+        if agent is not None and not self._given_up:
+            posted = self.posted
             try:
                 notice.listener.hear(notice.topic, agent, notice.x, notice.y)
             except Exception as error:
                 if self._error is None:
                     error.add_note(f"In {notice.listener!r}.{notice.topic}, for {agent!r}.")
                     self._error = error
+                self._given_up = self._given_up or isinstance(error, RecursionError)
+            if self.posted > posted:
+                self._lengthen_chain(notice)
 
     def _take(self, notice: Notice, number: int) -> Agent | None:
         agent, notice.agent = notice.agent, None
@@ -119,12 +122,13 @@ class Notices:
             agent._notice_ = 0
         return agent
 
-    def _give_up(self) -> None:
-        notice = self._queue[self._told - 1]
-        self._error = RuleError(
-            f"Hooks keep setting one another off; the last was {notice.listener!r}.{notice.topic}. "
-            "Does it make the very change that it hears of, every time?"
-        )
-        while self._told < self.posted:
-            self._told += 1
-            self._take(self._queue[self._told - 1], self._told)
+    def _lengthen_chain(self, notice: Notice) -> None:
+        if self._chain == 0:
+            self._patience = PATIENCE + 4 * self.agents
+        self._chain += 1
+        if self._chain > self._patience and not self._given_up:
+            self._given_up = True
+            self._error = RuleError(
+                f"Hooks keep setting one another off; the last was {notice.listener!r}."
+                f"{notice.topic}. Does it make the very change that it hears of, every time?"
+            )

@@ -1,4 +1,3 @@
-# cython: nonecheck=True
 """The particles of the lattice gas, and its five processes."""
 
 from __future__ import annotations

@@ -1,4 +1,3 @@
-# cython: nonecheck=True
 """The cellular automaton's one rule."""
 
 from __future__ import annotations

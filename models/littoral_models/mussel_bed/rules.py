@@ -1,4 +1,3 @@
-# cython: nonecheck=True
 """The processes of the agent-based model. The same classes run on the grid and on the plane."""
 
 from __future__ import annotations

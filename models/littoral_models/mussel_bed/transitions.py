@@ -1,4 +1,3 @@
-# cython: nonecheck=True
 """The four transitions of the stochastic birth-death model (Table 27.1)."""
 
 from __future__ import annotations
