@@ -5,6 +5,7 @@ engine would fail one such check for about one seed in 16,000.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -26,6 +27,14 @@ def compiled_sources():
         for h in headers
         if h.stem not in ("__init__", "compilation", "prefetch")
     ]
+
+
+def interpreted_copy(folder):
+    """Copy the packages with no extensions, and give an environment in which Python uses those."""
+    for package in "framework/littoral", "models/littoral_models":
+        ignored = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
+        shutil.copytree(ROOT / package, folder / package.split("/")[1], ignore=ignored)
+    return os.environ | {"PYTHONPATH": str(folder)}
 
 
 def require(condition, what):

@@ -34,7 +34,26 @@ def imitate_extension_type(cls: Any, read_only: tuple[str, ...] = ()) -> None:
 
     cls.__new__ = staticmethod(allocate)
     for name in read_only:
-        setattr(cls, name, property(attrgetter(f"_{name}_")))
+        field: Any = property(attrgetter(f"_{name}_"))
+        field.__set_name__(cls, name)  # for the error that it gives
+        setattr(cls, name, field)
+
+
+def imitate_fields(cls: Any) -> None:
+    """Let the engine's own `_names_` go round an interpreted class's hook, as they do in C."""
+    hook, get = cls.__getattribute__, object.__getattribute__
+    stored = {name: f"_{name}_" for name in ("id", "born", "alive", "x", "y", "sim")}
+
+    def look_up(self: object, name: str) -> object:
+        if name[-1:] == "_" == name[0] and name != "__dict__":
+            return get(self, name)
+        if name in stored and (tracker := get(self, "_tracker_")) and not tracker.noting:
+            fields = get(self, "__dict__")
+            if stored[name] in fields:
+                return fields[stored[name]]
+        return hook(self, name)
+
+    cls.__getattribute__ = look_up
 
 
 def amend(cls: type, name: str, value: object) -> None:
@@ -43,8 +62,8 @@ def amend(cls: type, name: str, value: object) -> None:
 
 
 def caller_would_be_compiled() -> bool:
-    """Whether the function that called ours is in the engine, where C would go round any hook."""
-    return _has_header(sys._getframe(2).f_code.co_filename)
+    """Whether it is the engine that reads an attribute, where C would go round the hook."""
+    return _has_header(sys._getframe(3).f_code.co_filename)
 
 
 @cache

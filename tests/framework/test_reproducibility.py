@@ -1,7 +1,6 @@
 """One seed gives one trace, whatever runs it and whoever looks."""
 
 import os
-import shutil
 import subprocess
 import sys
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -10,7 +9,7 @@ from itertools import product
 import pytest
 
 import littoral as lt
-from support import ROOT, assert_same_run, compiled_sources, require
+from support import ROOT, assert_same_run, compiled_sources, interpreted_copy, require
 
 BED = {"side": 8, "initial_biomass": 70, "attack_rate": 2, "neighbourhood": 1}
 
@@ -51,15 +50,9 @@ def test_every_extension_was_built():
 
 
 def test_the_interpreted_source_gives_the_same_results_under_another_hash_seed(tmp_path):
-    for package in "framework/littoral", "models/littoral_models":
-        shutil.copytree(
-            ROOT / package,
-            tmp_path / "bare" / package.split("/")[1],
-            ignore=shutil.ignore_patterns("*.so", "*.pyd"),
-        )
     settings = [
         {"PYTHONHASHSEED": "1"},
-        {"PYTHONHASHSEED": "2", "PYTHONPATH": str(tmp_path / "bare")},
+        interpreted_copy(tmp_path / "bare") | {"PYTHONHASHSEED": "2"},
     ]
     built, bare = (
         subprocess.run(
@@ -70,6 +63,18 @@ def test_the_interpreted_source_gives_the_same_results_under_another_hash_seed(t
     assert bare.stderr.count("slow path") == 1, bare.stderr
     assert len(set(built.stdout.split())) == 9, built.stderr
     assert built.stdout == bare.stdout
+
+
+def test_the_engines_own_tests_pass_with_no_compiler(tmp_path):
+    names = "agents", "draws", "following", "forks", "hooks", "mistakes", "rates"
+    tests = [ROOT / f"tests/framework/test_{name}.py" for name in names]
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests],
+        env=interpreted_copy(tmp_path / "bare"),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout[-3000:]
 
 
 def test_two_half_runs_equal_one_whole():

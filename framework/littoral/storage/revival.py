@@ -136,18 +136,19 @@ class _Revival:
     def _set_going(self, changes: Changes, params: object) -> None:
         sim = self.sim
         wanted, edits = self._chosen(changes, params)
+        kept = []
         for rule, record, caches in zip(self.rules, self.saved["rules"], self.caches, strict=True):
             if any(rule is other for other in wanted):
                 rule._enter_(sim)
                 prepare_restored(rule, [*record["fields"], *(caches or ())], caches is not None)
-                clocks = sim.rulebook.attach(rule, True).clocks()
-                # Version 1 kept no growth clocks on a lattice.
-                for clock, times in zip(clocks, record["clocks"], strict=bool(record["clocks"])):
-                    clock.restore(times, changes.seed is not None)
+                kept.append((sim.rulebook.attach(rule, True), record["clocks"]))
             else:
                 for call in self.calls:
                     if getattr(call.callback, "__self__", None) is rule:
                         call.cancel()
+        for driver, saved in kept:  # version 1 had no growth clocks on a lattice
+            for clock, times in zip(driver.clocks(), saved, strict=bool(saved)):
+                clock.restore(times, changes.seed is not None)
         self._regrow()
         sim.rulebook.follow_restored()
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import cython
 
-from littoral.compilation import caller_would_be_compiled, imitate_extension_type
+from littoral.compilation import caller_would_be_compiled, imitate_extension_type, imitate_fields
 from littoral.time.tracking import Source, Tracker
 
 if not cython.compiled:
@@ -37,8 +37,6 @@ class Followed:
         self._sources_: dict[str, Source] | None = None
 
     def __getattribute__(self, name: str) -> Any:
-        if not cython.compiled and name[:1] == "_" == name[-1]:
-            return PyObject_GenericGetAttr(self, name)
         tracker = self._tracker_
         if tracker is None:
             tracker = running()
@@ -129,8 +127,8 @@ def store(target: Any, name: str, value: Any) -> None:
 
 def assign(self: Any, name: str, value: Any) -> None:
     """`Followed.__setattr__`."""
-    if not cython.compiled and name[:1] == "_" == name[-1] and name[:2] != "__":
-        PyObject_GenericSetAttr(self, name, value)
+    if not cython.compiled and name[-1:] == "_" == name[0] and name[:2] != "__":
+        PyObject_GenericSetAttr(self, name, value)  # as C would
     else:
         store(self, name, value)
 
@@ -170,3 +168,4 @@ amend(Followed, "__delattr__", delete)
 
 if not cython.compiled:
     imitate_extension_type(Followed)
+    imitate_fields(Followed)
