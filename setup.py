@@ -55,7 +55,9 @@ def extensions() -> list[Extension]:
             "boundscheck": False,
             "wraparound": False,
             "initializedcheck": False,
-            "nonecheck": True,  # so that no argument from a user can crash the interpreter
+            # No argument from a user may crash the interpreter. A module that users cannot reach
+            # turns this off in its first line.
+            "nonecheck": True,
         },
     )
     for extension in compiled:

@@ -32,7 +32,7 @@ cdef class Simulation(World):
     @cython.final
     cdef inline int _fire(self, Event event) except -1
     @cython.final
-    @cython.locals(clock=Clock, event=Event)
+    @cython.locals(clock=Clock, event=Event, k=Py_ssize_t)
     cdef inline Event _next(self)
     cdef int _inspect(self, Event fired, Event coming) except -1
     cpdef bint _is_running(self) except -1

@@ -191,7 +191,8 @@ class Simulation(World):
 
     def _next(self) -> Event | None:
         event = self.timeline.queue.first()
-        for clock in self.rulebook.restless:
+        for k in range(len(self.rulebook.restless)):
+            clock = cython.cast(Clock, self.rulebook.restless[k])
             if clock._slot >= 0 and (event is None or clock._precedes(event)):
                 event = clock
         return event

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """News of changes to agents, held until the engine is whole and then told to users' hooks."""
 
 from __future__ import annotations

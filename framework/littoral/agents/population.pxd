@@ -48,9 +48,9 @@ cdef class Population(Host):
     cdef int changed(self, Agent agent, int change, bint announce) except -1
     @cython.final
     @cython.locals(source=Source)
-    cdef int recounted(self, Agent agent) except -1
+    cdef inline int _recounted(self, Agent agent) except -1
     @cython.final
-    @cython.locals(total=Total)
+    @cython.locals(k=Py_ssize_t)
     cdef int tally(self, Agent agent, int sign) except -1
 
 cpdef long long id_of(Agent agent) except -1

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The living agents of one class, and those who follow their comings and goings."""
 
 from __future__ import annotations
@@ -96,6 +97,7 @@ class Population(Host):
         self.roll.append(agent)
         self.count += 1
         self._notices.agents += 1
+        self._recounted(agent)
 
     def strike(self, agent: Agent) -> None:
         """Let go of an agent."""
@@ -103,6 +105,7 @@ class Population(Host):
         agent._host_ = None
         self.count -= 1
         self._notices.agents -= 1
+        self._recounted(agent)
         if len(self.roll) > 2 * self.count + 16:
             self._squeeze()
 
@@ -155,10 +158,11 @@ class Population(Host):
         if announce and self.hear_changed:
             self._notices.post(self.hear_changed, "changed", agent, 0.0, 0.0)
 
-    def recounted(self, agent: Agent) -> None:
+    def _recounted(self, agent: Agent) -> None:
         """Do the bookkeeping for an agent that has come or gone."""
-        for source in self.counts:
-            source.wake()
+        if self.counts:
+            for source in self.counts:
+                source.wake()
         if agent._sources_ is not None:
             agent._wake_all_()
         space = self._space
@@ -170,8 +174,8 @@ class Population(Host):
 
     def tally(self, agent: Agent, sign: int) -> None:
         """Pass the agent to every running total."""
-        for total in self.tallies:
-            total.tally(agent, sign)
+        for k in range(len(self.tallies)):
+            cython.cast(Total, self.tallies[k]).tally(agent, sign)
 
 
 def id_of(agent: Agent) -> int:

@@ -20,7 +20,9 @@ cdef class Registry:
 
     @cython.locals(population=Population)
     cdef Population population(self, cls)
-    cdef list family(self, kind)
+    cdef inline list family(self, kind)
+    @cython.locals(total=Py_ssize_t, k=Py_ssize_t)
+    cdef Py_ssize_t count(self, kind) except -1
     @cython.locals(source=Source)
     cdef Source count_source(self, kind)
     cdef list kin(self, kind)

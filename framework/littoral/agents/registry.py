@@ -1,8 +1,11 @@
+# cython: nonecheck=False
 """The populations of a world, by class, and who is to hear of changes to each."""
 
 from __future__ import annotations
 
 from typing import Any
+
+import cython
 
 from littoral.agents.agent import Agent
 from littoral.agents.notices import Listener, Notices
@@ -59,6 +62,13 @@ class Registry:
             self._last_family = self.kin(Agent if kind is None else kind)
             self._last_kind = kind
         return self._last_family
+
+    def count(self, kind: type | None) -> int:
+        """How many are in the `family`."""
+        family, total = self.family(kind), 0
+        for k in range(len(family)):
+            total += cython.cast(Population, family[k]).count
+        return total
 
     def count_source(self, kind: type) -> Source:
         """What a rate follows when it has counted or listed a class."""

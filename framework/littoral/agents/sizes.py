@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The summed size of a population, at a cost that does not depend on its number."""
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ import cython
 
 from littoral.agents.agent import Agent
 from littoral.agents.population import Total
+from littoral.errors import InputError
 from littoral.time.arrays import doubles
 from littoral.time.events import Timeline
 from littoral.time.tracking import Source, Tracker
@@ -17,6 +19,7 @@ if not cython.compiled:
     from math import floor
 
 TERMS = 12
+NOT_YOURS = "A size sum comes from sim.size_sum."
 INFINITY = float("inf")
 
 
@@ -33,6 +36,8 @@ class SizeSum(Total):
     def __init__(
         self, timeline: Timeline, tracker: Tracker, kind: type, populations: list[Any]
     ) -> None:
+        if not isinstance(tracker, Tracker) or not isinstance(timeline, Timeline):
+            raise InputError(NOT_YOURS)
         self.kind = kind
         self._timeline = timeline
         self._tracker = tracker
@@ -51,11 +56,13 @@ class SizeSum(Total):
     def value(self) -> float:
         """The sum now."""
         tracker = self._tracker
+        if tracker is None:
+            raise InputError(NOT_YOURS)
         if tracker.noting:
             if self._source is None:
                 self._source = Source()
             tracker.follow(self._source, True)
-        if self._growers:
+        if self._growers and (tracker.guarded or tracker.noting):
             tracker.drifts("a growing size")
         if self._timeline.displaced:  # the series is for the real time only
             return self._summed_afresh()

@@ -61,7 +61,6 @@ def _leave(agent: Agent, old: Population, fresh: Population, space: Space | None
         watcher.dropped(agent)
     old.tally(agent, -1)
     old.strike(agent)
-    old.recounted(agent)
     if space is not None:
         space._stir_(agent, RECLASSED)
 
@@ -72,7 +71,6 @@ def _join(agent: Agent, old: Population, fresh: Population) -> None:
     fresh.enrol(agent)
     fresh.shuffled = True
     fresh.reactive = fresh.reactive or old.reactive
-    fresh.recounted(agent)
     fresh.changed(agent, PLACE, False)
     for watcher in only(fresh.on_added, old.on_added):
         watcher.added(agent)

@@ -27,7 +27,7 @@ cdef class World:
     cdef Notices notices
 
     cpdef double time(self) except? -1
-    @cython.locals(watcher=Watcher)
+    @cython.locals(k=Py_ssize_t)
     cpdef Agent add(self, Agent agent, double x=*, double y=*, bint overhang=*)
     @cython.locals(watcher=Watcher, clock=Reactive)
     cpdef remove(self, Agent agent)
@@ -40,7 +40,6 @@ cdef class World:
     cpdef redraw(self, Agent agent, rule)
     cpdef encounter(self, Agent first, Agent second)
     cpdef double size_of(self, Agent agent) except? -1
-    @cython.locals(population=Population, total=Py_ssize_t)
     cpdef Py_ssize_t count(self, kind=*) except -1
     @cython.locals(population=Population)
     cpdef list agents(self, kind=*, bint by_id=*)

@@ -11,7 +11,7 @@ import numpy as np
 
 from littoral.agents.agent import Agent, checked_size
 from littoral.agents.notices import Notices
-from littoral.agents.population import Population, merged
+from littoral.agents.population import Population, Watcher, merged
 from littoral.agents.registry import Registry
 from littoral.agents.sizes import SizeSum
 from littoral.compilation import imitate_signatures
@@ -122,9 +122,8 @@ class World:
         population.tally(agent, 1)
         agent._timeline_, agent._tracker_ = self.timeline, self.tracker
         population.enrol(agent)
-        population.recounted(agent)
-        for watcher in population.on_added:
-            watcher.added(agent)
+        for k in range(len(population.on_added)):
+            cython.cast(Watcher, population.on_added[k]).added(agent)
         if population.hear_added:
             self.notices.post(population.hear_added, "added", agent, 0.0, 0.0)
         self.tell()
@@ -132,10 +131,9 @@ class World:
 
     def remove(self, agent: Agent) -> None:
         """Take an agent out for good, and cancel every event that it owns."""
-        self._to_change(agent)
-        if agent._notice_ and not self._outlives_its_news(agent):
+        if agent is not None and agent._notice_ and not self._outlives_its_news(agent):
             return
-        population = self._home(agent)  # which those hooks may have changed
+        population = self._to_change(agent)
         warm(agent._clock_)
         warm_slot(population.roll, agent._place_in_roll_)
         if self.space is not None:
@@ -154,7 +152,6 @@ class World:
             for call in list(agent._calls_):
                 call.cancel()
         agent._timeline_ = None
-        population.recounted(agent)
         for watcher in population.on_removed:
             watcher.removed(agent)
         if population.hear_removed:
@@ -163,25 +160,27 @@ class World:
 
     def move(self, agent: Agent, x: float, y: float = NAN) -> None:
         """Send an agent to (x, y). If it does not fit there, raise and change nothing."""
-        self._to_change(agent)
+        if agent is not None and agent._notice_ and not self._outlives_its_news(agent):
+            return
+        population = self._to_change(agent)
         if self.space is None:
             raise PlacementError("This simulation has no space to move in.")
-        if agent._notice_ and not self._outlives_its_news(agent):
-            return
-        population = self._home(agent)
         x, y = self.space._site_(agent, x, y, False)
         from_x, from_y = agent.x, agent.y
-        for watcher in population.on_moved:
-            watcher.lifting(agent)
+        if population.on_moved:
+            for watcher in population.on_moved:
+                watcher.lifting(agent)
         if self.space._watches_ is not None:
             self.space._stir_(agent, PLACE)
         self.space._relocate_(agent, x, y)
         if agent._sources_ is not None:
             agent._wake_("x")
             agent._wake_("y")
-        population.changed(agent, PLACE, False)
-        for watcher in population.on_moved:
-            watcher.placed(agent)
+        if population.reactive or self.space._watches_ is not None:
+            population.changed(agent, PLACE, False)
+        if population.on_moved:
+            for watcher in population.on_moved:
+                watcher.placed(agent)
         if population.hear_moved and (x != from_x or y != from_y):
             self.notices.post(population.hear_moved, "moved", agent, from_x, from_y)
         self.tell()
@@ -251,10 +250,7 @@ class World:
 
     def count(self, kind: type | None = None) -> int:
         """How many living agents are of this class or a subclass."""
-        total = 0
-        for population in self.registry.family(kind):
-            total += population.count
-        return total
+        return self.registry.count(kind)
 
     def agents(self, kind: type[A] | None = None, by_id: bool = True) -> list[A]:
         """A new list of the living agents of this class or a subclass, in id order.
@@ -298,6 +294,7 @@ class World:
             self.notices.tell()
 
     def _outlives_its_news(self, agent: Agent) -> bool:
+        self._to_change(agent)
         self.notices.tell_of(agent)
         if not agent.alive:
             self.tell()

@@ -1,8 +1,11 @@
+# cython: nonecheck=False
 """The clocks that are to be drawn before the next event."""
 
 from __future__ import annotations
 
 from typing import Any
+
+import cython
 
 from littoral.time.tracking import Reactive
 
@@ -39,10 +42,11 @@ class Agenda:
         """Draw the spent clocks, and any that those draws spend. One that raises stays listed."""
         done = 0
         while done < self.spent:
-            clock = self._spent[done]
-            if clock is not None and clock._spent:
-                clock._update()
-            self._spent[done] = None
+            if self._spent[done] is not None:
+                clock = cython.cast(Reactive, self._spent[done])  # spares a check of its type
+                if clock._spent:
+                    clock._update()
+                self._spent[done] = None
             done += 1
         self.spent = 0
 

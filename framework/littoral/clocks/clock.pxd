@@ -49,7 +49,7 @@ cdef class Driver(Watcher):
     cdef resumed(self, Agent agent)
     @cython.final
     @cython.locals(clock=Clock)
-    cdef Clock _new_clock(self, Agent agent)
+    cdef inline Clock _new_clock(self, Agent agent)
     @cython.final
     @cython.locals(clock=Clock)
     cdef Clock clock_of(self, Agent agent)
@@ -67,7 +67,7 @@ cdef class Clock(Reactive):
     cdef double _rate
 
     @cython.final
-    cdef int _wind(self, Driver driver, Agent agent) except -1
+    cdef inline int _wind(self, Driver driver, Agent agent) except -1
     cpdef long long _tie(self) noexcept
     cdef bint _accepts(self) except -1
     cdef int _act(self) except -1

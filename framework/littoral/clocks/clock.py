@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """What every way of timing shares: a driver for the rule, and a clock for each agent."""
 
 from __future__ import annotations
@@ -162,7 +163,7 @@ class Driver(Watcher):
     def _new_clock(self, agent: Agent | None) -> Clock:
         if self.spare is not None:
             clock = self.spare
-            self.spare = clock._sibling  # type: ignore[assignment]
+            self.spare = None if clock._sibling is None else cython.cast(Clock, clock._sibling)
             self.spares -= 1
         else:
             clock = self.blank_clock()

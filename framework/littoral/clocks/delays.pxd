@@ -4,11 +4,15 @@ from littoral.clocks.clock cimport Clock, Driver
 from littoral.clocks.probes cimport FAILED, probe
 
 cdef double INFINITY
-
-cdef class DelayClock(Clock):
-    cdef int _look_again(self, bint noting) except -1
-    cpdef double delay_now(self) except -1
+cdef int TRIAL_RUN
 
 @cython.final
 cdef class DelayDriver(Driver):
-    pass
+    cdef double wakeful
+
+cdef class DelayClock(Clock):
+    @cython.final
+    @cython.locals(driver=DelayDriver, sleeps=bint)
+    cdef inline double _drawn_delay(self) except -1
+    cdef int _look_again(self, bint noting) except -1
+    cpdef double delay_now(self) except -1

@@ -15,6 +15,7 @@ if not cython.compiled:
     from littoral.clocks.probes import FAILED
 
 INFINITY = float("inf")
+TRIAL_RUN = 100  # finite delays, after which a rule's reads are not noted until one is infinite
 
 
 class DelayClock(Clock):
@@ -25,23 +26,33 @@ class DelayClock(Clock):
     """
 
     def _draw(self) -> None:
-        world = self.driver.world
         if self._spent:
-            position = world.rng._position()
-            self._forget()
-            world.tracker.attend(True, False, False)
-            try:
-                delay = self.delay_now()
-            finally:
-                world.tracker.relax()
-            self._rate = 1.0 if delay == INFINITY and world.rng._position() == position else 0.0
-            self._drifts = self._rate != 0 and world.tracker.drift is not None
-            if self._rate == 0:
-                self._forget()
-            self._set(self._timeline.now + delay)
+            self._set(self._timeline.now + self._drawn_delay())
         elif self._rate:
             self._forget()
+            self._follow_agent()
             self._look_again(True)
+
+    def _drawn_delay(self) -> float:
+        driver: DelayDriver = self.driver  # type: ignore[assignment]
+        tracker, position = driver.tracker, driver.world.rng._position()
+        noting = driver.wakeful < TRIAL_RUN
+        if noting:
+            self._forget()
+            tracker.attend(True, False, False)
+        try:
+            delay = self.delay_now()
+        finally:
+            tracker.noting = False
+        sleeps = delay == INFINITY and driver.world.rng._position() == position
+        self._rate, self._drifts = float(sleeps), sleeps and noting and tracker.drift is not None
+        if sleeps:
+            driver.wakeful = -INFINITY
+            self._follow_agent()
+        elif noting:
+            driver.wakeful += 1
+            self._forget()
+        return delay
 
     def _look_again(self, noting: bool) -> None:
         world, name = self.driver.world, type(self.driver.rule).__name__
@@ -82,6 +93,10 @@ class DelayDriver(Driver):
     @staticmethod
     def suits(timing: Timing) -> bool:
         return timing.method == "delay"
+
+    def install(self) -> None:
+        self.wakeful = 0.0
+        Driver.install(self)
 
     def blank_clock(self) -> Clock:
         return DelayClock.__new__(DelayClock)

@@ -18,13 +18,13 @@ cdef class RateDriver(Driver):
 
 cdef class RateClock(Clock):
     @cython.final
-    cdef int _wait(self, double rate) except -1
+    cdef inline int _wait(self, double rate) except -1
     @cython.final
     @cython.locals(driver=RateDriver)
-    cdef double _read(self, bint bound, bint steady) except -1
+    cdef inline double _read(self, bint bound, bint steady) except -1
     @cython.final
     @cython.locals(rate=double)
-    cdef double _ask(self, bint bound) except -1
+    cdef inline double _ask(self, bint bound) except -1
     @cython.final
     cdef double _sample(self) except -1
     @cython.locals(driver=RateDriver)

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """Timing by `rate`: exponential waits, drawn again when anything that the rate read changes."""
 
 from __future__ import annotations
@@ -32,10 +33,11 @@ class RateClock(Clock):
 
     def _wait(self, rate: float) -> None:
         self._rate = rate
-        if rate == 0:
-            self._set(INFINITY)
+        wait = self.driver.world.rng.standard_exponential() / rate if rate else INFINITY
+        if wait < INFINITY:
+            self._timeline.enqueue(self, self._timeline.now + wait)
         else:
-            self._set(self._timeline.now + self.driver.world.rng.standard_exponential() / rate)
+            self._set(INFINITY)
 
     def _read(self, bound: bool, steady: bool) -> float:
         """Ask for the rate or its bound, and follow what it reads."""

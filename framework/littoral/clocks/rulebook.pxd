@@ -23,7 +23,7 @@ cdef class Rulebook:
     cdef encounter(self, Agent first, Agent second)
     @cython.locals(driver=Driver)
     cdef inline int settle(self) except -1
-    @cython.locals(clock=Clock)
+    @cython.locals(k=Py_ssize_t)
     cdef int catch_up(self) except -1
     @cython.locals(driver=Driver, clock=Clock)
     cdef int resume(self) except -1

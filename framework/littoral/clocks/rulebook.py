@@ -1,13 +1,16 @@
+# cython: nonecheck=False
 """The rules of one simulation, and the work of keeping their clocks current."""
 
 from __future__ import annotations
 
 from typing import Any
 
+import cython
+
 from littoral.agents.agent import Agent
 from littoral.agents.world import World
 from littoral.clocks.agenda import Agenda
-from littoral.clocks.clock import Driver, way_for
+from littoral.clocks.clock import Clock, Driver, way_for
 from littoral.clocks.timing import Timing
 from littoral.errors import InputError, RuleError, unknown
 from littoral.rules.bases import BaseRule, EncounterRule
@@ -105,8 +108,8 @@ class Rulebook:
     def catch_up(self) -> None:
         """Bring every clock into line after an event."""
         self.settle()
-        for clock in self.restless:
-            clock._update()
+        for k in range(len(self.restless)):
+            cython.cast(Clock, self.restless[k])._update()
 
     def resume(self) -> None:
         """Do the same for whatever has been done between events."""

@@ -60,7 +60,8 @@ cdef class Space:
     cdef int _enter_(self, Body body) except -1
     @cython.final
     cdef int _leave_(self, Body body) except -1
-    cpdef int _authorise_(self, Body body, int sign) except -1
+    @cython.final
+    cdef int _authorise_(self, Body body, int sign) except -1
     cdef Body _crowder_(self, Body body, double size)
     cdef int _stretch_(self, Body body, double reach) except -1
     cdef list _candidates_(self, double left, double bottom, double right, double top, bint loose, bint discs)
@@ -69,10 +70,13 @@ cdef class Space:
     @cython.locals(image=int, x=double, y=double, radius=double)
     cdef list _in_box_(self, double left, double bottom, double right, double top)
     @cython.locals(image=int)
-    cdef list _around_(self, double x, double y, double radius, bint loose, bint discs)
+    @cython.final
+    cdef inline list _around_(self, double x, double y, double radius, bint loose, bint discs)
     cdef int _consider_(self, kind) except -1
-    @cython.locals(body=Body)
+    cdef list _own_candidates_(self, double left, double bottom, double right, double top)
+    @cython.locals(body=Body, k=Py_ssize_t, kept=Py_ssize_t)
     cpdef list _within_(self, double x, double y, double radius, kind, Body skip)
 
 @cython.locals(body=Body, other=Body, previous=cython.longlong, place=Py_ssize_t, kept=Py_ssize_t, k=Py_ssize_t)
 cpdef list in_id_order(list bodies)
+cpdef authorise(Space space, Body body, int sign)

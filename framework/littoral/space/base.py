@@ -218,10 +218,9 @@ class Space:
 
     def _watch_census_(self) -> None:
         """Have it follow the number of solid agents."""
-        if self._tracker_.noting:
-            if self._census_ is None:
-                self._census_ = Source()
-            self._tracker_.follow(self._census_, True)
+        if self._census_ is None:
+            self._census_ = Source()
+        self._tracker_.follow(self._census_, True)
 
     def _stir_(self, body: Body, change: int) -> None:
         """Hear of a change to a body, which some rates may be watching for."""
@@ -304,13 +303,20 @@ class Space:
 
         With `discs`, a plane also gives those whose reach extends into the rectangle.
         """
-        return self.candidates(left, bottom, right, top)
+        return self._own_candidates_(left, bottom, right, top)
+
+    def _own_candidates_(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
+        found = list(self.candidates(left, bottom, right, top))
+        for body in found:
+            if not isinstance(body, Body):
+                raise InputError(f"{type(self).__name__}.candidates gave {body!r}, not an agent.")
+        return found
 
     def _search_(
         self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
     ) -> list[Any]:
         if self._own_search_ and not discs:
-            return self.candidates(left, bottom, right, top)
+            return self._own_candidates_(left, bottom, right, top)
         return self._candidates_(left, bottom, right, top, loose, discs)
 
     def _in_box_(self, left: float, bottom: float, right: float, top: float) -> list[Any]:
@@ -355,17 +361,22 @@ class Space:
             raise InputError(f"Cannot look within {radius} of ({x}, {y}).")
         if kind is not self._asked_for_:
             self._consider_(kind)
-        found = []
         radius += self._slack_
-        for body in self._around_(x, y, radius, self._may_be_loose_, False):
+        found = self._around_(x, y, radius, self._may_be_loose_, False)
+        kept = 0
+        for k in range(len(found)):
+            body = cython.cast(Body, found[k])
             if body is not skip and (kind is None or type(body) is kind or isinstance(body, kind)):
                 if self._own_metric_:
                     apart = self.distance(x, y, body.x, body.y)
                 else:
                     apart = self._apart_(x, y, body.x, body.y)
                 if apart <= radius:
-                    found.append(body)
-        return in_id_order(found) if len(found) > 1 else found
+                    found[kept] = body
+                    kept += 1
+        while len(found) > kept:
+            found.pop()
+        return in_id_order(found) if kept > 1 else found
 
     def _consider_(self, kind: type | None) -> None:
         """Work out whether a search for this class must look among agents that are not solid."""
@@ -378,6 +389,11 @@ class Space:
         """Hear of a class of agent that is not solid."""
         self._loose_classes_.append(cls)
         self._consider_(None)
+
+
+def authorise(space: Space, body: Body, sign: int) -> None:
+    """`Space._authorise_`, for a space that is not compiled."""
+    space._authorise_(body, sign)
 
 
 def in_id_order(bodies: list[Any]) -> list[Any]:

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The part of an agent that spaces see: its identity, its position and its diameter."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The contract of a plane's index, and its tuned form: uniform bins at several scales."""
 
 from __future__ import annotations

@@ -178,7 +178,8 @@ class Lattice(Space):
 
     def vacancy(self) -> float:
         """The share of cells that are vacant."""
-        self._watch_census_()
+        if self._tracker_.noting:
+            self._watch_census_()
         if not self._own_ground_:
             return self._vacant_ / self._sites_
         sites = vacant = 0

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any
 
 from littoral.errors import InputError
-from littoral.space.base import Space
+from littoral.space.base import Space, authorise
 from littoral.space.body import Body
 
 MAX_PATCHES = 1_000_000
@@ -55,11 +55,11 @@ class Patches(Space):
         return float(floor(x)), 0.0
 
     def insert(self, agent: Body) -> None:
-        self._authorise_(agent, 1)
+        authorise(self, agent, 1)
         self._members_[int(agent.x)][agent.id] = agent
 
     def delete(self, agent: Body) -> None:
-        self._authorise_(agent, -1)
+        authorise(self, agent, -1)
         del self._members_[int(agent.x)][agent.id]
 
     def candidates(self, left: float, bottom: float, right: float, top: float) -> list[Any]:

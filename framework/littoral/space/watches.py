@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The places that rates have looked at, indexed so that a change finds those around it."""
 
 from __future__ import annotations

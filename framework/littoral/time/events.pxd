@@ -43,11 +43,11 @@ cdef class Timeline:
     @cython.final
     cdef int begin(self, Event event) except -1
     @cython.final
-    cdef bint is_ahead(self, int priority, long long order) noexcept
+    cdef inline bint is_ahead(self, int priority, long long order) noexcept
     cpdef close_instant(self)
     @cython.final
-    cdef int place(self, Event event, double time, long long order) except -1
+    cdef inline int place(self, Event event, double time, long long order) except -1
     @cython.final
     cdef int enqueue(self, Event event, double time) except -1
     @cython.final
-    cdef int withdraw(self, Event event) except -1
+    cdef inline int withdraw(self, Event event) except -1

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """Events, and the timeline that they are scheduled on."""
 
 from __future__ import annotations
@@ -5,6 +6,7 @@ from __future__ import annotations
 from littoral.errors import InputError
 
 INFINITY = float("inf")
+NOT_YOURS = "Events come from sim.schedule and sim.clock."
 LAST_PRIORITY = 2_000_000_000
 
 
@@ -13,7 +15,7 @@ class Event:
 
     def __init__(self, timeline: Timeline, priority: int) -> None:
         if not isinstance(timeline, Timeline):
-            raise InputError("Events come from sim.schedule and sim.clock.")
+            raise InputError(NOT_YOURS)
         self._timeline = timeline
         self._priority = priority
         self._time = INFINITY
@@ -35,13 +37,14 @@ class Event:
 
     def cancel(self) -> None:
         """Take the event off the queue. Does nothing if it is not pending."""
-        self._catch_up()
-        self._timeline.withdraw(self)
+        if self._slot >= 0 and self._timeline is not None:
+            self._timeline.withdraw(self)
 
     def reschedule(self, at: float | None = None, after: float | None = None) -> None:
         """Move the event to a new time, behind others that tie with it. Revives a spent event."""
+        if self._timeline is None:
+            raise InputError(NOT_YOURS)
         time = self._timeline.resolve(at, after)
-        self._catch_up()
         self._revive()
         self._timeline.enqueue(self, time)
 
@@ -155,7 +158,8 @@ class Timeline:
         self.place(event, time, self.scheduled)
 
     def place(self, event: Event, time: float, order: int) -> None:
-        self.withdraw(event)
+        if event._slot >= 0:
+            self.withdraw(event)
         event._order = order
         event._time = time
         event._slot = 0 if event._aside else self.queue.push(event)

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The base of agents and rules: one hook that sees their attributes read, and one assigned."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The tuned event queue: a small heap of imminent events, and an unsorted pool of the rest.
 
 Most distant events (a death from old age, a contact years away) are cancelled before they come

@@ -14,7 +14,7 @@ cdef class Scalars:
     cdef long long _loans
 
     @cython.final
-    cdef double random(self) except -1
+    cdef inline double random(self) except -1
     @cython.final
     cdef double uniform(self, double low=*, double high=*) except? -1
     @cython.final

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """Scalar random draws, served from blocks that NumPy's PCG64 fills."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """Notes what a rate reads, so that its clock is marked when any of that is assigned."""
 
 from __future__ import annotations
