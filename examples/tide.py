@@ -21,7 +21,7 @@ class TidalAttack(JumpAndAttack):
 
     def tide(self, env):
         while True:
-            self.submerged = True  # assigning a parameter has every seastar's rate read again
+            self.submerged = True  # assigning it has every seastar's rate read again
             yield env.timeout(TIDAL_PERIOD * self.time_submerged)
             self.submerged = False
             yield env.timeout(TIDAL_PERIOD * (1 - self.time_submerged))

@@ -278,7 +278,10 @@ class Simulation(World):
         self.rulebook.encounter(first, second)
 
     def table(self) -> pd.DataFrame:
-        """The living agents as a DataFrame: id, kind, x, y and size, then their state."""
+        """The living agents as a DataFrame: id, kind, x, y and size, then their state.
+
+        A state named `kind` has the column `own_kind`.
+        """
         import pandas as pd
 
         return pd.DataFrame(agent_table(self))

@@ -31,7 +31,7 @@ class Space:
 
     To write your own, call this constructor and define `insert`, `delete` and `candidates`.
     Override `obstacle`, `snap` and `random_point` if agents exclude one another or keep to
-    certain sites.
+    certain sites. A placement that does not fit raises, and changes nothing.
     """
 
     def __init__(
