@@ -27,7 +27,8 @@ def imitate_extension_type(cls: Any, read_only: tuple[str, ...] = ()) -> None:
     """
     parent = cls.__mro__[1].__new__
 
-    def allocate(kind: type, *_: object, **__: object) -> object:
+    def allocate(kind: type, /, *_: object, **__: object) -> object:
+        _shield(kind)
         instance = parent(kind)
         cls.__cinit__(instance)
         return instance
@@ -37,6 +38,21 @@ def imitate_extension_type(cls: Any, read_only: tuple[str, ...] = ()) -> None:
         field: Any = property(attrgetter(f"_{name}_"))
         field.__set_name__(cls, name)  # for the error that it gives
         setattr(cls, name, field)
+
+
+def _shield(cls: Any) -> None:
+    """Keep the engine's `_names_` from a class's own `__setattr__`, such as a frozen one."""
+    own = cls.__setattr__
+    if hasattr(own, "_shields_") or getattr(own, "__module__", "") == "littoral.time.followed":
+        return
+
+    @wraps(own)
+    def shielded(self: object, name: str, value: object) -> None:
+        engines = name[-1:] == "_" == name[0] and name[:2] != "__"
+        (object.__setattr__ if engines else own)(self, name, value)
+
+    vars(shielded)["_shields_"] = True
+    cls.__setattr__ = shielded
 
 
 def imitate_fields(cls: Any) -> None:

@@ -19,7 +19,8 @@ from littoral.clocks.rulebook import Rulebook
 from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, RuleError, unknown
 from littoral.inspection import agent_table, check_overlaps, explain
-from littoral.rules.bases import BaseRule
+from littoral.rules.bases import BaseRule, store_unheard
+from littoral.rules.mistakes import RuleList
 from littoral.rules.preparing import prepare_anew
 from littoral.space.base import Space
 from littoral.time.events import Event, Queue
@@ -144,7 +145,8 @@ class Simulation(World):
         self.stop_reason = None
         instant, crowd, patience = timeline.now, 0, PATIENCE
         try:
-            self._params.poll()
+            if self._params.have_changed():
+                self._treat(self._params.undone())
             self.rulebook.resume()
             event = self._next()
             self._inspect(None, event)
@@ -154,6 +156,8 @@ class Simulation(World):
                 self._fire(event)
                 fired, event = event, self._next()
                 checks.countdown -= 1
+                if fired._shared:
+                    checks.after_shared(fired, event)
                 if checks.countdown <= 0 or self.check:
                     self._inspect(fired, event)
                 budget -= 1
@@ -225,7 +229,7 @@ class Simulation(World):
     @property
     def rules(self) -> list[BaseRule]:
         """The rules, in order."""
-        return [driver.rule for driver in self.rulebook.drivers]
+        return RuleList([driver.rule for driver in self.rulebook.drivers])
 
     def add_rule(self, rule: R) -> R:
         """Bring in a rule, at any time, and return it. It acts on the agents already there too."""
@@ -295,6 +299,23 @@ class Simulation(World):
         for rule in self.rules:
             self.retime(rule)
         self.refresh(None)
+
+    def reassign(self, rule: Any, name: str, value: Any) -> None:
+        if not self._is_running():
+            self._treat(partial(store_unheard, rule, name, value))
+            return
+        store_unheard(rule, name, value)
+        firing: Any = self.timeline.firing
+        own = getattr(getattr(firing, "driver", None), "rule", None)
+        if rule is not own and rule is not getattr(
+            getattr(firing, "callback", None), "__self__", None
+        ):
+            owner = type(rule).__name__
+            self.doubt(
+                f"{owner} is prepared",
+                f"{owner}.{name} was assigned during a run, but {owner}.prepare has read it and is "
+                "not run again, so what it derived may be out of date. Read it in the rate itself.",
+            )
 
     def retime(self, rule: Any) -> None:
         self.rulebook.note_setting(rule)

@@ -241,7 +241,7 @@ def test_an_agent_that_becomes_another_stage_keeps_its_state_and_the_clocks_that
     bug, elder = sim.add(Larva(2, age=3), 1.2, 1.2), sim.add(Adult(), 3.5, 3.5)
     ended, due = sim.clock(bug, rules[0]), sim.clock(bug, rules[2]).time
     sim.become(bug, Adult)
-    assert (bug.id, bug.x, bug.size, bug.age, bug.mass, bug.growing) == (1, 1.5, 2, 3, 1, True)
+    assert (bug.id, bug.x, bug.size, bug.age, bug.mass, bug.growing) == (1, 1.5, 2, 3, 50, True)
     assert (bug.eggs, bug.eggs is Adult.eggs) == ([], False)
     assert (sim.agents(Adult), sim.count(Larva), sim.space.occupant(1, 1)) == ([bug, elder], 0, bug)
     assert (ended.pending, sim.clock(bug, rules[1]).pending) == (False, True)
@@ -254,3 +254,17 @@ def test_a_stage_that_needs_room_and_has_none_is_refused():
     with pytest.raises(lt.PlacementError):
         sim.become(bug, Adult)
     assert sim.space.near(2, 2, 0, Larva) == sim.agents(Larva) == [bug]
+
+
+def test_a_new_stage_has_its_own_defaults_in_a_fork_too():
+    @dataclass(eq=False)
+    class Breeder(Dot):
+        mass: float = 9.0
+        age: float = 5.0
+        young: list = field(default_factory=list)
+
+    sim = lt.Simulation(None)
+    sim.add(Larva(age=0.0))
+    for each in lt.fork(sim), sim:
+        each.become(bug := each.agents()[0], Breeder)
+        assert (bug.mass, bug.age, bug.young) == (9, 0, [])

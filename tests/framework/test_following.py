@@ -430,3 +430,29 @@ def test_spot_checks_leave_the_trace_alone_even_if_a_rate_is_random():
         assert ["draws a random number" in str(w.message) for w in said] == [True]
         ends.append(([dot.id for dot in sim.agents()], sim.rng.random(), sim.rng.normal()))
     assert ends[0] == ends[1]
+
+
+def test_a_spot_check_finds_a_list_that_is_filled_and_emptied_within_a_tick():
+    def stepping(step):
+        return type("Step", (lt.StepRule,), {"step": lambda self: step(bites)})()
+
+    bites = []
+    sicken = type("Sicken", (Die,), {"every": 1, "rate": lambda *_: 0.1 * len(bites)})()
+    sim = lt.Simulation(None, [stepping(lambda b: b.append(1)), sicken, stepping(list.clear)])
+    sim.add(Dot())
+    with pytest.warns(lt.LittoralWarning, match="Sicken"):
+        sim.run(1)
+
+
+def test_a_spot_check_finds_a_short_storm_late_in_a_busy_run():
+    weather = {"storm": 0}
+    drown = type(
+        "Drown", (Die,), {"rate": lambda *_: 1 + weather["storm"], "fire": lambda *_: None}
+    )()
+    sim = lt.Simulation(None, [drown], seed=1)
+    for _ in range(100):
+        sim.add(Dot())
+    sim.schedule(weather.update, {"storm": 1}, at=200)
+    sim.schedule(weather.update, {"storm": 0}, at=200.001)
+    with pytest.warns(lt.LittoralWarning, match="Drown"):
+        sim.run(201)

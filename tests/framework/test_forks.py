@@ -199,3 +199,31 @@ def test_parameters_that_hold_an_agent_are_refused():
     sim.params = {"queen": sim.add(Dot())}
     with pytest.raises(lt.StorageError, match=r"sim\.params\['queen'\].*sim\.state"):
         lt.fork(sim)
+
+
+class Daily(Die):
+    def prepare(self):
+        self._daily = self.hazard + self.sim.params["extra"]
+
+    def rate(self, dot):
+        return self._daily
+
+
+@pytest.mark.parametrize(
+    "treat",
+    [lambda sim: setattr(sim.rule(Daily), "hazard", 9), lambda sim: sim.params.update(extra=9)],
+)
+def test_a_parameter_changed_between_runs_reaches_what_prepare_derived(treat):
+    sim = lt.Simulation(None, [Daily(hazard=0)], seed=1, params={"extra": 0})
+    sim.add(Dot())
+    sim.run(1)
+    treat(sim)
+    sim.run(99)
+    assert sim.count() == 0
+
+
+def test_a_parameter_that_prepare_has_read_draws_a_warning_if_another_assigns_it_in_a_run():
+    sim = lt.Simulation(None, [rule := Daily(hazard=0)], params={"extra": 0})
+    sim.schedule(setattr, rule, "hazard", 9, at=1)
+    with pytest.warns(lt.LittoralWarning, match=r"Daily\.prepare has read it"):
+        sim.run(2)

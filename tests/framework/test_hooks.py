@@ -161,3 +161,10 @@ def test_hooks_that_set_one_another_off_ever_deeper_are_stopped():
     with pytest.raises(RecursionError, match=r"Hear\.moved"):
         sim.move(ghosts[0], 2, 2)
     assert sim.space.near(4, 4, 9) == ghosts
+
+
+def test_a_hook_may_clamp_the_state_that_it_hears_of():
+    clamp = hearing(Dot, changed=lambda self, dot: setattr(dot, "energy", min(dot.energy, 10.0)))
+    dot = lt.Simulation(None, [clamp]).add(Dot())
+    dot.energy = 99.0
+    assert dot.energy == 10

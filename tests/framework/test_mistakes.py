@@ -52,11 +52,13 @@ def test_a_generator_that_nothing_would_run_is_an_error(arrange):
         (lt.Rule, ["step"], "subclass lt.StepRule"),
         (lt.SystemRule, ["step", "observe"], "subclass lt.StepRule"),
         (lt.StepRule, ["step", "rate", "fire"], "rate is never called"),
+        (lt.StepRule, ["step", "fire"], "fire is never called"),
+        (lt.Rule, ["step", "rate", "fire"], "step is never called"),
         (lt.Rule, ["on_added"], "Did you mean added"),
     ],
 )
 def test_a_method_that_the_engine_will_not_call_draws_a_warning(base, members, advice):
-    rule = type("Idle", (base,), {"agents": Dot, **{name: lambda *_: {} for name in members}})()
+    rule = type("Idle", (base,), {"agents": Dot, **{name: lambda *_: 0 for name in members}})()
     with pytest.warns(lt.LittoralWarning, match=f"Idle.*{advice}"):
         lt.Simulation(None, [rule]).run(1)
 
@@ -84,3 +86,19 @@ def test_a_warning_in_a_studys_runs_reaches_its_caller_and_its_report():
             "mussel-sbd", {"side": [2, 3]}, rules=[idle], until=1, workers=1, out="out", plots=False
         )
     assert "Idle.step is never called" in Path("out/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"), [("step", "StepRule"), ("setup", "populate"), ("popluate", "mean populate")]
+)
+def test_a_method_of_a_model_that_nothing_calls_draws_a_warning(name, advice):
+    with pytest.warns(lt.LittoralWarning, match=f"Pond.{name} is never called.*{advice}"):
+        lt.run(type("Pond", (lt.Model,), {name: lambda *_: None}), until=1)
+
+
+def test_what_cannot_be_changed_in_place_says_so():
+    sim = lt.Simulation(None, [growth := lt.GrowUntilContact(Dot, lt.Linear(1))])
+    with pytest.warns(lt.LittoralWarning, match=r"sim\.add_rule"):
+        sim.rules.append(Die())
+    with pytest.raises(AttributeError, match="a new law"):
+        growth.law.rate = 2

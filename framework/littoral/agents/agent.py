@@ -146,17 +146,22 @@ class Agent(Body):
         else:
             Followed._keep_(self, name, value)
 
+    def _inline_(self) -> dict[str, Any]:
+        kind = self._kind_
+        kept = (kind.first, self._first_), (kind.second, self._second_), (kind.third, self._third_)
+        return {name: value for name, value in kept if name and value is not MISSING}
+
     def _spill_(self) -> None:
         """Keep all of the state in the dict from now on, since Python is about to look there."""
-        kind, self._kind_ = self._kind_, SPILLED
-        kept = (kind.first, self._first_), (kind.second, self._second_), (kind.third, self._third_)
-        for name, value in kept:
-            if name and value is not MISSING:
-                Followed._keep_(self, name, value)
+        for name, value in self._inline_().items():
+            Followed._keep_(self, name, value)
+        self._kind_ = SPILLED
         self._first_ = self._second_ = self._third_ = MISSING
 
     def _store_(self, name: str, value: Any) -> None:
-        if name == "size" and self._host_ is not None:
+        if self._host_ is not None and self._host_.is_echo(self, name, value):
+            pass
+        elif name == "size" and self._host_ is not None:
             self._host_.resize(self, value)
         elif name == "size":
             self._size_ = checked_size(value)
@@ -241,8 +246,8 @@ def checked_size(size: float) -> float:
 
 
 def attributes_of(agent: Agent) -> dict[str, Any]:
-    """An agent's state, and anything else that has been assigned to it."""
-    return assigned(agent, BUILT_IN)
+    """All that has been assigned to an agent."""
+    return assigned(agent, BUILT_IN, False) | agent._inline_()
 
 
 def blank(cls: Any, size: float) -> Agent:

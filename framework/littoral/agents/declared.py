@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -45,8 +46,8 @@ def slot_names(cls: type) -> list[str]:
     return [n for base in bases for n, v in vars(base).items() if type(v) is MemberDescriptorType]
 
 
-def assigned(instance: object, skip: Collection[str]) -> dict[str, Any]:
-    """All that an object would need to be made again: its declared and its ad hoc attributes."""
+def assigned(instance: object, skip: Collection[str], defaults: bool = True) -> dict[str, Any]:
+    """An object's declared and ad hoc attributes, with or without the defaults of its class."""
     cls: Any = type(instance)
     found = {
         name: value
@@ -56,7 +57,10 @@ def assigned(instance: object, skip: Collection[str]) -> dict[str, Any]:
     for name in (*declared_names(cls, frozenset(skip)), *slot_names(cls)):
         if name in skip or isinstance(getattr(cls, name, None), property):
             continue
-        if hasattr(instance, name):
+        in_a_field = isinstance(
+            getattr(cls, name, None), (GetSetDescriptorType, MemberDescriptorType)
+        )
+        if (defaults or in_a_field) and hasattr(instance, name):
             found[name] = getattr(instance, name)
     return found
 
@@ -72,6 +76,15 @@ def mutable_defaults(cls: type, names: Iterable[str]) -> list[str]:
     return [name for name in names if type(getattr(cls, name, None)).__hash__ is None]
 
 
+def fill_gaps(instance: Any, mutable: Iterable[str]) -> None:
+    """Give an instance that has changed class the defaults that its constructor would have."""
+    held = vars(instance) if hasattr(instance, "__dict__") else {}
+    copy_defaults(instance, [name for name in mutable if name not in held])
+    for field in dataclasses.fields(instance) if dataclasses.is_dataclass(instance) else ():
+        if callable(field.default_factory) and not hasattr(instance, field.name):
+            put(instance, field.name, field.default_factory())
+
+
 def copy_defaults(instance: object, names: Iterable[str]) -> None:
     """Give an instance its own copy of each of these defaults."""
     fill(instance, {name: deepcopy(getattr(type(instance), name)) for name in names})
@@ -82,7 +95,7 @@ def heed_own_setattr(cls: Any) -> bool:
     own = cls.__setattr__
     if own is assign:
         return False
-    if "super" in getattr(getattr(own, "__code__", None), "co_names", ["super"]):
+    if "super" in getattr(getattr(inspect.unwrap(own), "__code__", None), "co_names", ["super"]):
         return True  # it comes to our hook in the end
 
     def heeding(self: object, name: str, value: object) -> None:

@@ -9,4 +9,5 @@ cdef class Params:
     cdef bint mutable
 
     cdef read(self)
+    cdef bint have_changed(self) except -1
     cdef int poll(self) except -1

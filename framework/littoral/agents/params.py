@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from littoral.time.tracking import Tracker
@@ -26,12 +28,26 @@ class Params:
             self._tracker.follow(self._tracker.polled_source, True)
         return self._params
 
+    def have_changed(self) -> bool:
+        """Whether any has a new value."""
+        try:
+            return self.mutable and self._seen != self._values
+        except (TypeError, ValueError):  # as from comparing two arrays
+            return True
+
     def poll(self) -> None:
         """Wake the rates that have read the parameters, if any has a new value."""
-        try:
-            same = not self.mutable or self._seen == self._values
-        except (TypeError, ValueError):  # as from comparing two arrays
-            same = False
-        if not same:
+        if self.have_changed():
             self._seen = dict(self._values)
             self._tracker.polled_source.wake()
+
+    def undone(self) -> Callable[[], None]:
+        """Put back the values that were last seen, and give a function that makes the change."""
+        values = dict(self._values)
+        self._take(self._seen)
+        return partial(self._take, values)
+
+    def _take(self, values: dict[Any, Any]) -> None:
+        self._seen = dict(values)
+        self._values.clear()
+        self._values.update(values)

@@ -137,6 +137,13 @@ class Population(Host):
         if self._notices.posted:
             self._notices.tell()
 
+    def is_echo(self, body: Any, name: str, value: object) -> bool:
+        """Whether a hook assigns the value that is there, as a clamp does. That is no change."""
+        if not (self._notices.telling and isinstance(value, (int, float, str))):
+            return False
+        old = getattr(body, name, None)
+        return type(old) is type(value) and old == value and bool(self.hear_changed)
+
     def resized(self, agent: Agent) -> None:
         """Do the bookkeeping for a new size or pace of growth."""
         if agent._sources_ is not None:

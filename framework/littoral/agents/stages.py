@@ -7,7 +7,7 @@ from typing import Any
 import cython
 
 from littoral.agents.agent import Agent, kind_of
-from littoral.agents.declared import copy_defaults
+from littoral.agents.declared import fill_gaps
 from littoral.agents.notices import Notices
 from littoral.agents.population import Population
 from littoral.errors import InputError
@@ -28,16 +28,13 @@ def transfer(
             x, y = space._site_(agent, x, y, True)
         finally:
             agent._solid_ = False
-    for name in kind_of(old.cls).state:  # so that a default of the old class stays its value
-        if name in kind_of(old.cls).announced and hasattr(agent, name):
-            agent._keep_(name, getattr(agent, name))
     try:
         agent._keep_("__class__", fresh.cls)
     except TypeError:
         raise InputError(
             f"{agent!r} cannot become a {fresh.cls.__name__}: their slots or C fields differ."
         ) from None
-    copy_defaults(agent, [name for name in kind_of(fresh.cls).mutable if name not in vars(agent)])
+    fill_gaps(agent, kind_of(fresh.cls).mutable)
     _leave(agent, old, fresh, space)
     from_x, from_y = agent.x, agent.y
     if space is not None and fresh.solid != old.solid:

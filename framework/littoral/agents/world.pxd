@@ -48,6 +48,7 @@ cdef class World:
     @cython.final
     cdef inline int tell(self) except -1
     cdef bint _outlives_its_news(self, Agent agent) except -1
+    cdef reassign(self, rule, str name, value)
     cdef int retime(self, rule) except -1
     cpdef _revive(self, Agent agent, saved, bint alive)
     @cython.final

@@ -212,8 +212,9 @@ class World:
     def become(self, agent: Agent, kind: type[Agent]) -> None:
         """Make an agent one of another class, with the same id, birth time, place, size and state.
 
-        The clocks of rules that apply to both classes run on. Rules that it leaves hear `removed`,
-        those that it joins hear `added`, and the rest hear `changed`.
+        State that was never assigned takes the new class's default. The clocks of rules that apply
+        to both classes run on. Rules that it leaves hear `removed`, those that it joins hear
+        `added`, and the rest hear `changed`.
         """
         self.registry.kin(kind)  # which refuses all but classes of agent
         self._to_change(agent)
@@ -283,6 +284,10 @@ class World:
         if topic not in self.doubts:
             self.doubts[topic] = message
             warnings.warn(message, LittoralWarning, stacklevel=2)
+
+    def reassign(self, rule: Any, name: str, value: Any) -> None:
+        # Assign a parameter that the rule's `prepare` has read.
+        raise NotImplementedError
 
     def retime(self, rule: Any) -> None:
         # A setting of the rule has been assigned.

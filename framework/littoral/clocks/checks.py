@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+import cython
+
 from littoral.agents.world import World
 from littoral.clocks.clock import Clock, Driver
 from littoral.errors import RuleError
+from littoral.time.events import Event
 
 LONGEST_GAP = 1021  # events between two checks, once a run is well under way; a prime
 
@@ -19,14 +22,14 @@ class SpotChecks:
         self._drivers = drivers
         self._cursor = 0  # walks through the agents, with no random number
         self._events = 0
-        self._pauses = 0
+        self._pauses = self._calls = self._next_call = 0
         self.countdown = 1
 
     def after_event(self, event: object) -> None:
         """Check a clock of each rule, and those of the agent that has just acted."""
         self.countdown = min(1 + self._events // 8, LONGEST_GAP)
         self._events += self.countdown
-        clocks = self._sample(1)
+        clocks = self._sample(self._drivers, 1)
         if isinstance(event, Clock):
             fired: Clock = event
             clock = None if fired.agent is None else fired.agent._clock_
@@ -35,10 +38,42 @@ class SpotChecks:
                 clock = clock._sibling
         self._check(clocks, False)
 
+    def after_shared(self, event: Event, coming: Event | None) -> None:
+        """Check after a call, a step or a system rule, since those are what change the weather.
+
+        Each rule, and calls as a whole, have an allowance of their own, so that a rare one is not
+        crowded out.
+        """
+        if isinstance(event, Clock):
+            driver = cython.cast(Clock, event).driver
+            driver.firings += 1
+            if driver.firings < driver.next_check:
+                return
+            driver.next_check = driver.firings + 1 + driver.firings // 32
+        else:
+            self._calls += 1
+            if self._calls < self._next_call:
+                return
+            self._next_call = self._calls + 1 + self._calls // 256
+        self.countdown = 0
+        if coming is not None and coming._time == self._world.timeline.now:
+            self._check_turns(coming)
+
+    def _check_turns(self, coming: Event) -> None:
+        """What a trial reads may be set and cleared within one instant, so look just before it."""
+        timeline = self._world.timeline
+        for driver in self._drivers:
+            first = driver.priority, driver.first_turn()
+            if driver.takes_turns and first <= (coming._priority, coming._order):
+                assert driver.beat is not None
+                ticking = driver.beat.time(driver.beat.last(timeline.now)) == timeline.now
+                if ticking and timeline.is_ahead(driver.priority, driver.first_turn()):
+                    self._check(self._sample([driver], 4), False)
+
     def at_pause(self) -> None:
         """Check more clocks, and again after the next event, since the user may now meddle."""
         self._pauses += 1
-        self._check(self._sample(32 if self._pauses < 16 else 2), False)
+        self._check(self._sample(self._drivers, 32 if self._pauses < 16 else 2), False)
         self.countdown = 1
 
     def audit(self) -> None:
@@ -46,9 +81,9 @@ class SpotChecks:
         for driver in self._drivers:
             self._check(driver.clocks(), True)
 
-    def _sample(self, most: int) -> list[Any]:
+    def _sample(self, drivers: list[Driver], most: int) -> list[Any]:
         clocks = []
-        for driver in self._drivers:
+        for driver in drivers:
             if driver.each is None or not driver.clocked:
                 clocks += driver.clocks()
                 continue

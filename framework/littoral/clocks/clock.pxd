@@ -28,7 +28,7 @@ cdef class Driver(Watcher):
     cdef Beat beat
     cdef Reading common
     cdef Clock clock, spare
-    cdef long long rank
+    cdef long long rank, firings, next_check
     cdef int spares, priority
     cdef bint restless, clocked, outdated, takes_turns, after_turns
 

@@ -61,6 +61,7 @@ class Driver(Watcher):
         self.clock: Clock | None = None
         self.spare: Clock | None = None  # the first of a chain of retired clocks, to be used again
         self.spares = 0
+        self.firings = self.next_check = 0  # of a clock that is the whole model's
         self.tune(timing)
 
     def tune(self, timing: Timing) -> None:
@@ -228,7 +229,7 @@ class Clock(Reactive):
         self._time = INFINITY
         self._order = 0
         self._slot = -1
-        self._aside = driver.restless
+        self._shared, self._aside = agent is None, driver.restless
         self._spent = self._stale = self._woken = self._drifts = False
         self._held = self._lent = self._retired = False
         self._follows_agent = driver.follows_agent

@@ -120,7 +120,7 @@ class Rulebook:
         while self.unstarted:
             rule = self.unstarted.pop(0)
             rule.start()
-            if message := unused_methods(rule):
+            if message := unused_methods(rule, [each.rule for each in self.drivers]):
                 self._world.doubt(f"{type(rule).__name__} is idle", message)
         self.settle()
         for clock in self.restless:

@@ -34,7 +34,7 @@ class Timing:
         self.hooks = {name for name in HOOKS if self._depth(name)}
         if self.hooks and not _is_agent_class(self.kind):
             raise RuleError(f"{rule!r} must say whom it hears of: add `agents = YourAgentClass`.")
-        every = getattr(rule, "every", 1 if self.method == "step" else None)
+        every = getattr(rule, "every", None)
         self.beat = None if every is None else Beat(every, f"{rule!r}.every")
         self.every = None if self.beat is None else self.beat.every
         if self.beat is not None and self.method == "delay":
@@ -94,6 +94,8 @@ class Timing:
 
     def _check_agents(self) -> None:
         rule, kind = self.rule, self.kind
+        if isinstance(rule, Rule) and isinstance(kind, (tuple, list)):
+            raise RuleError(f"{rule!r}.agents is one class. Use a common base, or a rule for each.")
         if isinstance(rule, Rule) and not _is_agent_class(kind):
             raise RuleError(f"{rule!r} must say whom it acts on: add `agents = YourAgentClass`.")
         if isinstance(rule, EncounterRule) and not (

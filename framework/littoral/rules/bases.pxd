@@ -7,6 +7,7 @@ cdef frozenset TIMING
 cdef class BaseRule(Followed):
     cdef readonly World sim
     cdef readonly set _caches_
+    cdef frozenset _prepared_from_
     cdef object __weakref__
 
     cpdef added(self, Agent agent)
@@ -31,3 +32,5 @@ cdef class StepRule(BaseRule):
 
 cdef class EncounterRule(BaseRule):
     cpdef fire(self, Agent first, Agent second)
+
+cpdef store_unheard(BaseRule rule, str name, value)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import dis
+from functools import lru_cache
+from inspect import isfunction
 from typing import TYPE_CHECKING, Any
 
 import cython
@@ -58,9 +61,10 @@ class BaseRule(Followed):
     def prepare(self) -> None:
         """Work out what can be derived from `self.sim`, such as its `params` and `space`.
 
-        Called on joining a simulation, and again on restoring or when the parameters change. Each
-        class's own `prepare` runs, bases first, so there is no need for `super()`. Attributes that
-        it makes under names with a leading underscore are caches, which need not be fit to save.
+        Called on joining a simulation, and again on restoring, on assigning `sim.params`, and when
+        a parameter is changed between runs. Each class's own `prepare` runs, bases first, so there
+        is no need for `super()`. Attributes that it makes under names with a leading underscore
+        are caches, which need not be fit to save.
         """
 
     def start(self) -> None:
@@ -89,6 +93,19 @@ class BaseRule(Followed):
             self._sim_ = sim
         self._tracker_ = None if sim is None else self.sim.tracker
         self._sources_ = None
+        self._prepared_from_: frozenset[str] = frozenset()
+
+    def _store_(self, name: str, value: Any) -> None:
+        tracker = self._tracker_
+        if (
+            name in self._prepared_from_
+            and tracker is not None
+            and tracker.undo is None
+            and not tracker.guarded
+        ):
+            self.sim.reassign(self, name, value)
+        else:
+            Followed._store_(self, name, value)
 
     def _assigned_(self, name: str) -> None:
         if name in TIMING and self.sim is not None:
@@ -102,9 +119,11 @@ class BaseRule(Followed):
         self._caches_ |= {name for name in fresh if name.startswith("_")}
 
     def _prepare_(self) -> None:
-        for cls in reversed(type(self).__mro__):
+        own: Any = type(self)
+        for cls in reversed(own.__mro__):
             if "prepare" in vars(cls):
                 vars(cls)["prepare"](self)
+        self._prepared_from_ = read_by_prepare(own)
 
 
 class Rule(BaseRule):
@@ -162,6 +181,8 @@ class SystemRule(BaseRule):
 class StepRule(BaseRule):
     """A synchronous update, at `every`, 2 × `every`, and so on. `every` is 1 unless set."""
 
+    every = 1.0
+
     def step(self) -> None:
         """Update the system by one step."""
         raise NotImplementedError
@@ -176,6 +197,21 @@ class EncounterRule(BaseRule):
     def fire(self, first: Any, second: Any) -> None:
         """What happens."""
         raise NotImplementedError
+
+
+@lru_cache(maxsize=1024)
+def read_by_prepare(cls: Any) -> frozenset[str]:
+    """The parameters whose names a class's `prepare` reads."""
+    methods = [vars(base).get("prepare") for base in cls.__mro__]
+    steps = [step for each in methods if isfunction(each) for step in dis.get_instructions(each)]
+    read = {step.argval for step in steps if step.opname == "LOAD_ATTR"}
+    written = {step.argval for step in steps if step.opname == "STORE_ATTR"}
+    return frozenset(parameter_names(cls)) & read - written
+
+
+def store_unheard(rule: BaseRule, name: str, value: Any) -> None:
+    """Assign a parameter, whatever `prepare` has made of it."""
+    Followed._store_(rule, name, value)
 
 
 def parameter_names(cls: type) -> list[str]:

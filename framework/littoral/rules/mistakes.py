@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
-from littoral.errors import RuleError
+from littoral.errors import LittoralWarning, RuleError
 from littoral.rules.bases import HOOKS, BaseRule, EncounterRule, Rule, StepRule, SystemRule
 from littoral.time.calls import NO_YIELD, is_lazy
 
 BASES = (Rule, SystemRule, StepRule, EncounterRule, BaseRule, object)
 ANY_RULES = ("prepare", "start", "observe", *HOOKS)
 TIMED = ("rate", "rate_bound", "delay", "fire")
+HABITS = {
+    "setup": "The start is set up by populate(sim).",
+    "step": "Put it in an lt.StepRule, and list that in rules().",
+    "go": "Put it in an lt.StepRule, and list that in rules().",
+}
 
 
 def refuse_generators(rule: BaseRule) -> None:
@@ -22,30 +28,54 @@ def refuse_generators(rule: BaseRule) -> None:
             raise RuleError(f"{type(rule).__name__}.{name} {NO_YIELD}")
 
 
-def unused_methods(rule: BaseRule) -> str | None:
-    """A warning, if the rule has methods that seem meant for an engine which will not call them."""
-    name, called = type(rule).__name__, _called(rule)
-    own = [
-        key
-        for cls in type(rule).__mro__
-        if cls not in BASES
-        for key, member in vars(cls).items()
-        if inspect.isroutine(member) and not key.startswith("_")
-    ]
-    if "start" in own:  # which may schedule any of them
-        return None
-    if "step" in own and "fire" not in own and not isinstance(rule, StepRule):
+def unused_methods(rule: BaseRule, rules: Iterable[BaseRule]) -> str | None:
+    """A warning, if the rule has methods that seem meant for the engine and that nothing calls."""
+    name, called, own = type(rule).__name__, _called(rule), _methods(type(rule))
+    idle = [key for key in own if key not in called]
+    if idle:  # any rule may call them, or schedule them
+        used = {n for each in rules for f in _methods(type(each)).values() for n in _names(f)}
+        idle = [key for key in idle if key not in used]
+    if "step" in idle:
         return (
             f"{name}.step is never called. For a step at each tick, subclass lt.StepRule and loop "
             "over self.sim.agents(). For each agent by itself, define rate and fire."
         )
-    if "rate" in own and "fire" in own and "rate" not in called:
-        return f"{name}.rate is never called: only an lt.Rule or an lt.SystemRule has a rate."
+    for key in TIMED:
+        if key in idle:
+            return f"{name}.{key} is never called: it belongs in an lt.Rule or an lt.SystemRule."
     if not set(own) & set(called):
-        for key in own:
+        for key in idle:
             for meant in get_close_matches(key, called, 1, 0.7):
                 return f"{name} never acts, since {key} is never called. Did you mean {meant}?"
     return None
+
+
+def unused_by_model(cls: type, base: type) -> Iterator[str]:
+    """A warning for each method of a model that seems meant for the engine, which has no such."""
+    own = _methods(cls)
+    used = {name for method in own.values() for name in _names(method)}
+    ours = [name for name, member in vars(base).items() if callable(member) and name[0] != "_"]
+    for name in own.keys() - used - set(ours):
+        if name in HABITS:
+            yield f"{cls.__name__}.{name} is never called. {HABITS[name]}"
+        for meant in get_close_matches(name, ours, 1, 0.8):
+            if own[meant] is vars(base)[meant]:
+                yield f"{cls.__name__}.{name} is never called. Did you mean {meant}?"
+
+
+def _methods(cls: type) -> dict[str, object]:
+    bases = [base for base in reversed(cls.__mro__) if base not in BASES]
+    return {k: v for base in bases for k, v in vars(base).items() if inspect.isroutine(v)}
+
+
+def _names(function: object) -> Iterator[str]:
+    """The names that a function's code mentions."""
+    code = function if inspect.iscode(function) else getattr(function, "__code__", None)
+    if code is not None:
+        yield from code.co_names
+        for constant in code.co_consts:
+            if inspect.iscode(constant):
+                yield from _names(constant)
 
 
 def outdated_classes(wanted: Iterable[type], present: Iterable[type]) -> Iterator[tuple[str, str]]:
@@ -68,3 +98,24 @@ def _called(rule: BaseRule) -> tuple[str, ...]:
     if isinstance(rule, (Rule, SystemRule)):
         return (*ANY_RULES, *TIMED)
     return (*ANY_RULES, "fire")
+
+
+class RuleList(list[BaseRule]):
+    """`sim.rules`: a copy, which says so if it is changed as though it were the original."""
+
+    def append(self, rule: BaseRule) -> None:
+        _only_a_copy("To bring in a rule, use sim.add_rule.")
+        super().append(rule)
+
+    def extend(self, rules: Iterable[BaseRule]) -> None:
+        _only_a_copy("To bring in a rule, use sim.add_rule.")
+        super().extend(rules)
+
+    def remove(self, rule: BaseRule) -> None:
+        _only_a_copy("To go on without a rule, use lt.fork(sim, without=[...]).")
+        super().remove(rule)
+
+
+def _only_a_copy(advice: str) -> None:
+    message = f"sim.rules is a copy, so changing it leaves the simulation as it is. {advice}"
+    warnings.warn(message, LittoralWarning, stacklevel=3)

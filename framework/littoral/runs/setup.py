@@ -7,16 +7,17 @@ import warnings
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from math import inf
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 from littoral import plugins
 from littoral.errors import InputError, LittoralWarning
 from littoral.inputs.survey import Survey, read_survey
 from littoral.rules.bases import BaseRule
+from littoral.rules.mistakes import unused_by_model
 from littoral.runs.forks import amended, remodelled
 from littoral.runs.model import Model
 from littoral.runs.rule_sets import RuleChoices, split_settings
@@ -178,6 +179,8 @@ class Setup:
         with RareCollections():
             sim = Simulation(space, rules, self.seed, self.queue, self.check, params=self.params)
             sim._model = self.model_class
+            for message in _unused(cast(Any, self.model_class)):
+                sim.doubt(message, message)
             if self.survey is None:
                 model.populate(sim)
             elif space is None or not model.agents:
@@ -186,6 +189,11 @@ class Setup:
                 self.survey.place(sim, model.agents, model.length_unit)
                 model.complete_survey(sim)
         return model, sim
+
+
+@lru_cache(maxsize=64)
+def _unused(cls: type) -> list[str]:
+    return sorted(unused_by_model(cls, Model))
 
 
 def model_named(model: Any) -> type[Model]:

@@ -9,6 +9,7 @@ cdef class Body
 
 cdef class Host:
     cdef int assigned(self, Body body, str name) except -1
+    cdef bint is_echo(self, Body body, str name, value) except -1
     cdef int resize(self, Body body, double size) except -1
 
 cdef class Body(Owner):

@@ -20,6 +20,9 @@ class Host:
     def assigned(self, body: Any, name: str) -> None:
         raise NotImplementedError
 
+    def is_echo(self, body: Any, name: str, value: object) -> bool:
+        raise NotImplementedError
+
     def resize(self, body: Any, size: float) -> None:
         raise NotImplementedError
 

@@ -1,5 +1,7 @@
 from libc.math cimport expm1, log1p
 
+from littoral.compilation cimport amend
+
 cdef double INFINITY
 
 cdef class Law:

@@ -16,6 +16,8 @@ from littoral.errors import InputError
 if not cython.compiled:
     from math import expm1, log1p
 
+    from littoral.compilation import amend
+
 INFINITY = float("inf")
 
 
@@ -100,3 +102,13 @@ class Linear(Law):
 
     def decay(self, pace: float) -> float:
         return 0.0
+
+
+def assign(law: Law, name: str, value: object) -> None:
+    """`Law.__setattr__`. Sizes are closed forms under a law, so it must not change."""
+    if name in ("rate", "max_size") and hasattr(law, name):
+        raise AttributeError(f"A law's {name} is fixed. Assign the growth rule a new law.")
+    object.__setattr__(law, name, value)
+
+
+amend(Law, "__setattr__", assign)

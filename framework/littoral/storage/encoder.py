@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from littoral.agents.agent import Agent, Storable, attributes_of
+from littoral.agents.agent import BUILT_IN, Agent, Storable, attributes_of
 from littoral.agents.declared import assigned, is_extension_type
 from littoral.agents.sizes import SizeSum
 from littoral.errors import StorageError
@@ -161,10 +161,8 @@ class Encoder:
         if cls.__module__.startswith("shapely.") and hasattr(value, "wkb_hex"):
             return {"$": "geometry", "wkb": value.wkb_hex}
         if isinstance(value, Agent):  # one that is not, or is no more, in the simulation
-            body = {
-                "body": value._export_(),
-                "fields": (yield from _fields(attributes_of(value), where)),
-            }
+            held = attributes_of(value) if self._modern else assigned(value, BUILT_IN)
+            body = {"body": value._export_(), "fields": (yield from _fields(held, where))}
             return {"$": "absent_agent", "class": self.code_number(cls), **body}
         if isinstance(value, Call):  # one that has fired or been cancelled, and may be revived
             parts = yield from _items([value.callback, value.args, value.owner], where)

@@ -21,6 +21,7 @@ class Event:
         self._time = INFINITY
         self._order = 0
         self._slot = -1  # the queue's handle; negative while it is not pending
+        self._shared = True  # whether it is the whole model's, and not one agent's clock
         self._aside = False  # whether the loop keeps it out of the queue, and looks at it itself
 
     @property
