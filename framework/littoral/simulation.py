@@ -95,7 +95,14 @@ class Simulation(World):
     def params(self, params: Any) -> None:
         if self.tracker.guarded:
             raise self.tracker.meddling()
+        before = self._params.read()
         self._treat(partial(self._take_params, params))
+        if hasattr(self._model, "Parameters") and self._model._makes_other_rules(before, params):
+            self.doubt(
+                "params",
+                f"{self._model.__name__}.rules() makes other rules under the new sim.params, but "
+                "these ones stay. Use lt.fork(sim, params=...), or read sim.params in the rules.",
+            )
 
     @property
     def state(self) -> dict[Any, Any]:
@@ -293,9 +300,9 @@ class Simulation(World):
     def _take_params(self, params: Any) -> None:
         self._params = Params(self.tracker, params)
 
-    def _treat(self, change: Callable[[], None]) -> None:
+    def _treat(self, change: Callable[[], None], forked: bool = False) -> None:
         """Change some parameters, and all that follows from them."""
-        prepare_anew(self.rules, change)
+        prepare_anew(self.rules, change, forked)
         for rule in self.rules:
             self.retime(rule)
         self.refresh(None)

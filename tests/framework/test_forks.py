@@ -1,6 +1,8 @@
 """A fork keeps all that its original holds, and its treatment takes effect."""
 
+import functools
 import math
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -227,3 +229,101 @@ def test_a_parameter_that_prepare_has_read_draws_a_warning_if_another_assigns_it
     sim.schedule(setattr, rule, "hazard", 9, at=1)
     with pytest.warns(lt.LittoralWarning, match=r"Daily\.prepare has read it"):
         sim.run(2)
+
+
+@dataclass
+class Yearly(Die):
+    yearly: float = 0.0
+
+    def __post_init__(self):
+        self.hazard = self.yearly / 365
+
+
+class Constructed(Die):
+    yearly: float = 0.0
+
+    def __init__(self, **parameters):
+        super().__init__(**parameters)
+        self.hazard = self.yearly / 365
+
+
+class Cached(Die):
+    yearly: float = 0.0
+
+    @functools.cached_property
+    def daily(self):
+        return self.yearly / 365
+
+    def rate(self, dot):
+        return self.daily
+
+
+class Memoised(Die):
+    yearly: float = 0.0
+
+    def prepare(self):
+        self._memo = {}
+
+    def rate(self, dot):
+        return self._memo.setdefault(dot.energy, self.yearly / 365)
+
+
+@pytest.mark.parametrize("cls", [Yearly, Constructed, Cached, Memoised])
+def test_a_rules_parameter_reaches_what_its_constructor_or_its_caches_made_of_it(cls):
+    name = f"{cls.__name__}.yearly"
+    twin = lt.fork(stocked(cls()), params={name: 36_500})
+    twin.run(2)
+    study = lt.sweep(Pond, {name: [0, 36_500]}, rules=[cls()], without=[Die], workers=1)
+    assert (twin.count(), list(study.results["Agent"])) == (0, [20, 0])
+
+
+class Marsh(lt.Plane):
+    def __init__(self, width, height, wet=0.0, **more):
+        super().__init__(1000 * width, 1000 * height, **more)
+        self.wet = wet
+
+
+class Marshes(lt.Model):
+    class Parameters(lt.Parameters):
+        wet: float = 0.0
+        metres: float = 1.0
+
+    def space(self):
+        return Marsh(self.params.metres, 1, self.params.wet)
+
+
+def test_a_parameter_that_the_model_gives_its_space_takes_effect_or_is_refused():
+    sim = lt.build(Marshes)
+    twin = lt.fork(sim, params={"wet": 0.5})
+    assert (twin.space.wet, twin.space.width, sim.space.wet) == (0.5, 1000, 0)
+    with pytest.raises(lt.InputError, match="shape the space"):
+        lt.fork(sim, params={"metres": 2})
+
+
+def test_assigning_parameters_that_the_model_made_its_rules_from_draws_a_warning():
+    sim = lt.build(Pond)
+    with pytest.warns(lt.LittoralWarning, match=r"lt\.fork"):
+        sim.params = Dose(k=10)
+
+
+def test_a_counter_that_is_lost_with_the_caches_draws_a_warning():
+    class Counting(Closed):
+        def prepare(self):
+            self._deaths = 0
+
+    sim = stocked(rule := Counting())
+    lt.fork(sim)
+    rule._deaths = 3
+    with pytest.warns(lt.LittoralWarning, match=r"Counting\._deaths was 3"):
+        lt.fork(sim)
+
+
+def test_generators_spawn_the_same_children_in_a_fork():
+    sim = lt.Simulation(None, seed=1)
+    sim.state["own"] = np.random.default_rng(1)
+    sim.rng.spawn(1), sim.state["own"].spawn(2)
+    first, second = (
+        [source.spawn(1)[0].random() for source in (each.rng, each.state["own"])]
+        for each in (lt.fork(sim), sim)
+    )
+    assert first == second

@@ -23,7 +23,7 @@ cdef class SpotChecks:
     cdef int audit(self) except -1
     @cython.locals(
         driver=Driver, population=Population, k=cython.longlong, size=cython.longlong,
-        first=cython.longlong,
+        first=cython.longlong, place=cython.longlong,
     )
     cdef list _sample(self, list drivers, long long most)
     @cython.locals(clock=Clock)

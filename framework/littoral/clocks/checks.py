@@ -92,9 +92,12 @@ class SpotChecks:
                 self._cursor = (self._cursor + 2654435761) % 4294967296
                 first = self._cursor * size // 4294967296
                 for k in range(min(most, size)):
-                    agent = population.roll[(first + k * size // min(most, size)) % size]
-                    if agent is not None:
-                        clocks.append(driver.clock_of(agent))
+                    place = (first + k * size // min(most, size)) % size
+                    for _ in range(16):  # about half of a roll may be holes
+                        if population.roll[place] is not None:
+                            clocks.append(driver.clock_of(population.roll[place]))
+                            break
+                        place = (place + 7919) % size
         return clocks
 
     def _check(self, clocks: list[Any], strict: bool) -> None:

@@ -14,6 +14,7 @@ cdef class Rulebook:
     cdef list restless, _hooks, _encounters, _retimed
     cdef dict _by_class
     cdef Py_ssize_t _classes_seen
+    cdef bint _preparing
 
     @cython.locals(driver=Driver)
     cpdef Driver attach(self, rule, bint restored)

@@ -32,6 +32,7 @@ class Rulebook:
         self._retimed: list[Driver] = []
         self._by_class: dict[type, Driver] = {}
         self._classes_seen = 0
+        self._preparing = False
 
     def attach(self, rule: Any, restored: bool) -> Driver:
         """Bring in a rule. One from a checkpoint has joined, started and heard of the agents."""
@@ -43,7 +44,11 @@ class Rulebook:
             if driver.rule is rule:
                 raise InputError(f"{rule!r} is in this simulation already.")
         if not restored:
-            rule._join_(world)
+            self._preparing = True
+            try:
+                rule._join_(world)
+            finally:
+                self._preparing = False
         timing = Timing(rule)
         driver = way_for(timing)(world, self._agenda, timing, len(self.drivers))
         driver.install()
@@ -68,6 +73,9 @@ class Rulebook:
         exact = [d for d in self.drivers if d.rule is rule or type(d.rule) is rule]
         if not exact and isinstance(rule, type):
             exact = [d for d in self.drivers if isinstance(d.rule, rule)]
+        if not exact and self._preparing:
+            name = getattr(rule, "__name__", rule)
+            raise InputError(f"A rule's prepare asks for {name}. List {name} before that rule.")
         if not exact:
             names = [repr(d.rule) for d in self.drivers]
             raise unknown("rule", getattr(rule, "__name__", repr(rule)), names)

@@ -6,13 +6,18 @@ Trying it tells them apart: only what comes out otherwise under new parameters i
 
 from __future__ import annotations
 
+import inspect
+import warnings
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from numbers import Number
 from typing import Any
 
+from littoral.agents.declared import fill
 from littoral.agents.world import World
-from littoral.errors import RuleError
-from littoral.rules.bases import BaseRule
+from littoral.errors import LittoralWarning, RuleError
+from littoral.rules.bases import BaseRule, parameter_names, rule_attributes
 from littoral.rules.likeness import likeness, same
 from littoral.time.calls import Call
 from littoral.time.followed import ABSENT, put
@@ -83,11 +88,15 @@ def prepare_restored(rule: BaseRule, saved: Collection[str], has_caches: bool) -
             write.make(write.new)  # such as an agent's place in one of the caches
 
 
-def prepare_anew(rules: Sequence[BaseRule], change: Callable[[], None]) -> None:
-    """Make a change to the parameters, and bring what the rules have derived into line."""
+def prepare_anew(rules: Sequence[BaseRule], change: Callable[[], None], forked: bool) -> None:
+    """Make a change to the parameters, and bring what the rules have derived into line.
+
+    In a fork the caches that are filled as a run goes are emptied too, and only numbers go on.
+    """
     befores = [rehearse(rule) for rule in rules]
     change()
     for rule, before in zip(rules, befores, strict=True):
+        forget_cached_properties(rule)
         writes = rehearse(rule)
         changed = [
             (write, before[key].new if key in before else write.old)
@@ -97,7 +106,7 @@ def prepare_anew(rules: Sequence[BaseRule], change: Callable[[], None]) -> None:
         # Caches that a rule keeps up as it goes must agree with one another.
         afresh = any(write.private and not same(write.old, was) for write, was in changed)
         for write in writes.values():
-            if afresh and write.private:
+            if write.private and (afresh or (forked and not isinstance(write.new, Number))):
                 write.make(write.new)
         for write, was in changed:
             if write.private:
@@ -118,3 +127,49 @@ def replace_derived(sim: World, write: Write, was: object) -> None:
             "since it was set up, so it is taken for state and kept. Assign it yourself if the "
             "treatment should reset it.",
         )
+
+
+def forget_cached_properties(rule: BaseRule) -> None:
+    """Have each `functools.cached_property` worked out again when it is next read."""
+    for name in list(getattr(rule, "__dict__", ())):
+        if isinstance(getattr(type(rule), name, None), cached_property):
+            put(rule, name, ABSENT)
+
+
+def set_parameter(rule: BaseRule, name: str, value: object) -> None:
+    """Give a rule a parameter from outside, with what its constructor derives from that."""
+    own = type(rule).__init__
+    users = inspect.isfunction(own) and not own.__module__.startswith("littoral.")
+    if users and not same(getattr(rule, name, ABSENT), value):
+        try:
+            before, after = _remade(rule, {}), _remade(rule, {name: value})
+        except Exception as error:
+            before = after = {}
+            warnings.warn(
+                f"{type(rule).__name__} could not be made again with the new {name} ({error}), so "
+                "whatever its constructor derives from that is unchanged. Derive it in prepare.",
+                LittoralWarning,
+                stacklevel=2,
+            )
+        for key, derived in after.items():
+            was = before.get(key, ABSENT)
+            untouched = likeness(was) is None or same(getattr(rule, key, ABSENT), was)
+            if untouched and not same(was, derived):
+                put(rule, key, derived)
+    put(rule, name, value)
+    forget_cached_properties(rule)
+
+
+def _remade(rule: BaseRule, changes: dict[str, object]) -> dict[str, object]:
+    """The attributes of a new rule like this one, made by its class's own constructor."""
+    cls: Any = type(rule)
+    held = {name: getattr(rule, name) for name in parameter_names(cls) if hasattr(rule, name)}
+    values = rule_attributes(rule) | changes
+    takes = list(inspect.signature(cls.__init__).parameters.values())[1:]
+    names = [p.name for p in takes if p.name in values and p.kind is not p.VAR_KEYWORD]
+    if any(p.kind is p.VAR_KEYWORD for p in takes):
+        names += held
+    twin = cls.__new__(cls)
+    fill(twin, held | changes)  # for a constructor that reads them from `self`
+    twin.__init__(**{name: values[name] for name in names})
+    return rule_attributes(twin)

@@ -8,15 +8,17 @@ from typing import Any
 
 from littoral.errors import InputError, StorageError
 from littoral.rules.bases import BaseRule, rule_attributes
-from littoral.rules.likeness import same
+from littoral.rules.likeness import likeness, same
 from littoral.rules.preparing import Write, replace_derived
 from littoral.runs.model import Model
 from littoral.runs.rule_sets import RuleChoices, split_settings
 from littoral.simulation import Simulation
+from littoral.space.base import Space
 from littoral.storage.checkpoints import continued
 from littoral.storage.code import class_named
 from littoral.storage.revival import Changes, Rules
 from littoral.storage.snapshots import snapshot
+from littoral.storage.spaces import added_to
 from littoral.time.followed import ABSENT
 
 
@@ -61,7 +63,7 @@ def amended(params: Any, settings: Mapping[str, Any]) -> Any:
 def remodelled(model: Any, sim: Simulation, rules: Rules, params: Any) -> Rules:
     """The saved rules, changed as new parameters change those that the model makes.
 
-    A model may hand a parameter to a rule's constructor, or choose its rules by one.
+    A model may hand a parameter to the constructor of a rule or its space, or choose rules by one.
     """
     if model is None:
         return rules
@@ -71,7 +73,9 @@ def remodelled(model: Any, sim: Simulation, rules: Rules, params: Any) -> Rules:
         sim.doubt("no model", f"The new parameters reach only rules that read sim.params. {error}")
         return rules
     habitat = None if sim.space is None else sim.space.habitat
-    before, after = (list(cls(each, habitat).rules()) for each in (sim.params, params))
+    models = [cls(each, habitat) for each in (sim.params, params)]
+    _respace(sim, *(each.space() for each in models))
+    before, after = (list(each.rules()) for each in models)
     waiting, kept = list(rules), list(rules)
     for old in before:
         rule = _take(waiting, old, exact=True) or _take(waiting, old, exact=False)
@@ -85,6 +89,22 @@ def remodelled(model: Any, sim: Simulation, rules: Rules, params: Any) -> Rules:
                     write = Write(rule, name, getattr(rule, name, ABSENT), value)
                     replace_derived(sim, write, was.get(name, getattr(old, name, ABSENT)))
     return kept + after
+
+
+def _respace(sim: Simulation, old: Space | None, new: Space | None) -> None:
+    """Pass on what the parameters change in a subclass of a space. Its shape cannot change."""
+    shapes: list[Any] = [space and (type(space), space.arguments()) for space in (old, new)]
+    added = [added_to(space) if space else {} for space in (old, new)]
+    if old and new and type(old) is type(new):  # an argument that is only an attribute may change
+        own = added[0].keys()
+        shapes = [{k: v for k, v in s.arguments().items() if k not in own} for s in (old, new)]
+    if not same(*shapes) or (old and new and (old.width, old.height) != (new.width, new.height)):
+        raise InputError("These parameters shape the space, so they cannot change in a fork.")
+    for name, value in added[1].items():
+        if not same(value, was := added[0].get(name, ABSENT)) and likeness(value) is not None:
+            replace_derived(
+                sim, Write(sim.space, name, getattr(sim.space, name, ABSENT), value), was
+            )
 
 
 def _take(rules: list[BaseRule], like: BaseRule, exact: bool) -> BaseRule | None:

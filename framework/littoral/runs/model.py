@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from littoral.agents.agent import Agent
 from littoral.errors import unknown
 from littoral.inputs.parameters import Parameters
+from littoral.rules.bases import rule_attributes
+from littoral.rules.likeness import likeness
 from littoral.space.lattice import Lattice
 from littoral.space.plane import Plane
 
@@ -73,6 +75,15 @@ class Model:
     def remarks(self, sim: Simulation) -> Sequence[str]:
         """What a reader should know about how a run ended, such as an extinction."""
         return ()
+
+    @classmethod
+    def _makes_other_rules(cls, before: object, after: object) -> bool:
+        if not (isinstance(before, cls.Parameters) and isinstance(after, cls.Parameters)):
+            return False
+        old, new = (
+            [(type(r), rule_attributes(r)) for r in cls(p).rules()] for p in (before, after)
+        )
+        return likeness(old) != likeness(new)
 
     def arena(
         self, kind: str, width: float, height: float, cell: float, *, overlap: bool = False

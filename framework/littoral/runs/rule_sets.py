@@ -16,7 +16,8 @@ from littoral import plugins
 from littoral.agents.declared import check_names
 from littoral.errors import InputError, LittoralWarning, unknown
 from littoral.inputs.parameters import tidied
-from littoral.rules.bases import BaseRule, parameter_names
+from littoral.rules.bases import SETTINGS, BaseRule, parameter_names
+from littoral.rules.preparing import set_parameter
 
 
 def split_settings(params: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -59,11 +60,11 @@ class RuleChoices:
             owner, _, name = setting.partition(".")
             places = [k for k, rule in enumerate(rules) if type(rule).__name__ == owner]
             if not places:
-                raise unknown("rule", owner, map(repr, rules))
+                raise unknown("rule", owner, (type(rule).__name__ for rule in rules))
             for k in places:
                 if any(rules[k] is rule for rule in self.added):
                     rules[k] = copy.copy(rules[k])  # the caller's own instance stays as it is
-                setattr(rules[k], name, checked_setting(rules[k], name, value))
+                set_parameter(rules[k], name, checked_setting(rules[k], name, value))
         return rules
 
     def warn_of_doubles(self, own: Sequence[BaseRule]) -> None:
@@ -78,7 +79,11 @@ class RuleChoices:
 def _names(rule: BaseRule) -> list[str]:
     """The names that a rule answers to: its class's, and those of bases that a model defines."""
     bases = type(rule).__mro__[1:-1]
-    return [repr(rule), *(c.__name__ for c in bases if not c.__module__.startswith("littoral."))]
+    return [
+        repr(rule),
+        type(rule).__name__,
+        *(c.__name__ for c in bases if not c.__module__.startswith("littoral.")),
+    ]
 
 
 def _instance(rule: Any) -> BaseRule:
@@ -100,7 +105,7 @@ def checked_setting(rule: BaseRule, name: str, value: Any) -> Any:
     """A value for a rule's parameter, converted from text to the annotated type if need be."""
     cls: Any = type(rule)
     names = parameter_names(cls) + (["every"] if getattr(rule, "every", None) else [])
-    if not names and plugins.is_ours(cls.__module__):
+    if not names and plugins.is_ours(cls.__module__) and name not in SETTINGS:
         raise InputError(
             f"{rule!r} reads the model's parameters; set {name!r} without '{rule!r}.'."
         )

@@ -54,10 +54,10 @@ class Recipe(NamedTuple):
     whole: Callable[..., object]
 
 
-def _generator(state: dict[str, Any]) -> np.random.Generator:
+def _generator(state: dict[str, Any], seeds: dict[str, Any] | None) -> np.random.Generator:
     if state["bit_generator"] not in BIT_GENERATORS:
         raise StorageError(f"Stored data may not make a {state['bit_generator']}.")
-    bits = getattr(np.random, state["bit_generator"])()
+    bits = getattr(np.random, state["bit_generator"])(seeds and np.random.SeedSequence(**seeds))
     bits.state = state
     return np.random.Generator(bits)
 
@@ -91,7 +91,11 @@ RECIPES = {
     "timedelta": Recipe(
         datetime.timedelta, lambda v: (v.days, v.seconds, v.microseconds), datetime.timedelta
     ),
-    "generator": Recipe(np.random.Generator, lambda v: (v.bit_generator.state,), _generator),
+    "generator": Recipe(
+        np.random.Generator,
+        lambda v: (v.bit_generator.state, getattr(v.bit_generator.seed_seq, "state", None)),
+        _generator,
+    ),
     "random": Recipe(
         random.Random,
         lambda v: (v.getstate(),),

@@ -141,6 +141,7 @@ class _Revival:
             if any(rule is other for other in wanted):
                 rule._enter_(sim)
                 prepare_restored(rule, [*record["fields"], *(caches or ())], caches is not None)
+                self._doubt_lost(rule, record.get("lost", {}))
                 kept.append((sim.rulebook.attach(rule, True), record["clocks"]))
             else:
                 for call in self.calls:
@@ -158,10 +159,20 @@ class _Revival:
                 put(rule, name, value)
 
         if self.treated or edits:
-            sim._treat(treat)
+            sim._treat(treat, forked=True)
         for rule in wanted:
             if rule.sim is not sim:
                 sim.add_rule(rule)
+
+    def _doubt_lost(self, rule: BaseRule, numbers: dict[str, float]) -> None:
+        for name, value in numbers.items():
+            if not same(getattr(rule, name, value), value):
+                owner = type(rule).__name__
+                self.sim.doubt(
+                    f"{owner}.{name} is lost",
+                    f"{owner}.{name} was {value}, and prepare has set it again: it is taken for a "
+                    "cache, beside one that cannot be saved. Drop the underscore to keep it.",
+                )
 
     def _chosen(
         self, changes: Changes, params: object
@@ -171,7 +182,7 @@ class _Revival:
         rules = changes.remodel(self.sim, self.rules, params) if self.treated else self.rules
         wanted, edits = changes.rules(rules), []
         for rule, before in zip(self.rules, befores, strict=True):
-            for name, value in rule_attributes(rule).items():
+            for name, value in (dict.fromkeys(before, ABSENT) | rule_attributes(rule)).items():
                 if value is not (old := before.get(name, ABSENT)) and not same(value, old):
                     edits.append((rule, name, value))
                     put(rule, name, old)

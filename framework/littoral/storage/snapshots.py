@@ -94,7 +94,18 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
         document["subclass"] = encoder.code_number(type(sim))
     document["own_fields"] = encoder.fields(beyond(sim, Simulation), "sim")
     document["caches"] = [_caches(rule, encoder) for rule in sim.rules]
+    for rule, record, caches in zip(sim.rules, document["rules"], document["caches"], strict=True):
+        if caches is None and (numbers := _numbers(rule)):
+            record["lost"] = numbers
     return {**document, "code": encoder.code}
+
+
+def _numbers(rule: BaseRule) -> dict[str, float]:
+    """Those of a user's caches that might be counters. Our own rules have none."""
+    if any(base.__module__.startswith("littoral_models.") for base in type(rule).__mro__):
+        return {}
+    held = {name: getattr(rule, name, None) for name in sorted(rule._caches_)}
+    return {name: value for name, value in held.items() if isinstance(value, (int, float))}
 
 
 def _caches(rule: BaseRule, encoder: Encoder) -> dict[str, Any] | None:

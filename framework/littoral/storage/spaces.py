@@ -29,19 +29,20 @@ def made_by(space: Space | None, encoder: Encoder) -> dict[str, Json] | None:
         arguments = space.arguments()
     except NotImplementedError:
         arguments = None
-    if arguments is None or (users_define(cls, ("insert",)) and not _takes(cls, arguments)):
+    if arguments is None or (users_define(cls, ("insert",)) and not _constructed(cls, arguments)):
         raise StorageError(f"Cannot save the space: give {cls.__name__} an arguments() method.")
     return {"class": encoder.code_number(cls), "fields": encoder.fields(arguments, "space")}
 
 
 def made(cls: Any, arguments: dict[str, object]) -> Space:
-    """Undo `made_by`. If a subclass's constructor takes other arguments, its base's is used."""
-    if _takes(cls, arguments):
-        return cls(**arguments)  # type: ignore[no-any-return]
-    space: Space = cls.__new__(cls)
+    """Undo `made_by`. If a subclass's constructor means other arguments, its base's is used."""
+    space = _constructed(cls, arguments)
+    if space is not None:
+        return space
+    blank: Space = cls.__new__(cls)
     base: Any = next(base for base in cls.__mro__ if "arguments" in vars(base))
-    base.__init__(space, **arguments)
-    return space
+    base.__init__(blank, **arguments)
+    return blank
 
 
 def own_fields(space: Space | None, encoder: Encoder) -> dict[str, Json]:
@@ -50,12 +51,17 @@ def own_fields(space: Space | None, encoder: Encoder) -> dict[str, Json]:
         return {}
     cls: Any = type(space)
     fields: dict[str, Json] = {}
-    for name, value in beyond(space, next(b for b in cls.__mro__ if b in SPECIMENS)).items():
+    for name, value in added_to(space).items():
         field = encoder.all_or_none({name: value}, cls.__name__)
         if field is None and not _comes_back(space, name, value):
             encoder.encode(value, f"{cls.__name__}.{name}")  # to refuse it by name
         fields |= field or {}
     return fields
+
+
+def added_to(space: Space) -> dict[str, object]:
+    """The attributes that a user's subclass has given a space."""
+    return beyond(space, next(base for base in type(space).__mro__ if base in SPECIMENS))
 
 
 def beyond(thing: object, base: type) -> dict[str, object]:
@@ -71,14 +77,17 @@ def _names_of(base: Any) -> frozenset[str]:
 def _comes_back(space: Space, name: str, value: object) -> bool:
     cls: Any = type(space)
     fresh = made(cls, space.arguments())
-    an_index = users_define(cls, ("insert",))  # which is filled again as the agents come back
+    an_index = users_define(cls, ("insert",)) and not callable(value)  # the agents refill it
     return hasattr(fresh, name) and (an_index or same(value, getattr(fresh, name)))
 
 
-def _takes(cls: Any, arguments: dict[str, object]) -> bool:
+def _constructed(cls: Any, arguments: dict[str, object]) -> Space | None:
+    """The space that the class's constructor makes, if it takes these and gives them back."""
     try:
         if inspect.isfunction(cls.__init__):
             inspect.signature(cls.__init__).bind(None, **arguments)
     except TypeError:
-        return False
-    return True
+        return None
+    space: Space = cls(**arguments)
+    own = next(base for base in cls.__mro__ if "arguments" in vars(base)) is cls
+    return space if own or same(space.arguments(), arguments) else None

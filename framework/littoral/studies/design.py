@@ -121,7 +121,7 @@ def plan(
 def resolved(setup: Setup) -> dict[str, Any]:
     """Every setting, as checked and converted."""
     values = dict(setup.params)
-    rules = {repr(rule): rule for rule in setup.rules()}
+    rules = {type(rule).__name__: rule for rule in setup.rules()}
     for name, given in setup.choices.settings:
         owner, _, attribute = name.partition(".")
         values[name] = getattr(rules[owner], attribute) if setup.start is None else given

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copyreg
 import json
 import pickle
 import sys
@@ -12,7 +13,7 @@ import warnings
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +31,9 @@ PATIENCE = 0.25  # seconds after which a worker hands in what it has, so that li
 QUANTILES = np.linspace(0, 1, 201)
 
 _unpacking = threading.Lock()
+
+# Before Python 3.12 this holds a lock, which would keep a user's class from travelling.
+copyreg.pickle(cached_property, lambda p: (cached_property, (p.func,), {"attrname": p.attrname}))
 
 
 class Task(NamedTuple):

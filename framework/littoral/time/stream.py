@@ -133,12 +133,15 @@ class Scalars:
     def _export(self) -> dict[str, Any]:
         return {
             "generator": self._generator.bit_generator.state,
+            "children": self._generator.bit_generator.seed_seq.n_children_spawned,  # type: ignore[attr-defined]
             "uniforms": self._blocks[0, : self._uniforms_left].tolist(),
             "exponentials": self._blocks[1, : self._exponentials_left].tolist(),
         }
 
     def _import(self, saved: dict[str, Any]) -> None:
         self._generator.bit_generator.state = saved["generator"]
+        seeds: Any = self._generator.bit_generator.seed_seq
+        seeds.__init__(**{**seeds.state, "n_children_spawned": saved.get("children", 0)})
         for row, name in enumerate(("uniforms", "exponentials")):
             self._blocks[row, : len(saved[name])] = saved[name]
         self._uniforms_left = len(saved["uniforms"])
