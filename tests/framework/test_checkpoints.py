@@ -364,3 +364,19 @@ def test_a_version_1_checkpoint_of_a_users_own_rules_opens_and_goes_on(space, mo
     sim.run(until=22.3)
     assert min(coral.born for coral in sim.agents()) > 10.2  # each lives for at most 12
     assert sum(sim.rule(lt.CountInWindows).observe().values()) == sim.count() > 0
+
+
+def test_a_stored_run_of_version_2_opens_whole_and_goes_on(monkeypatch):
+    folder = ROOT / "tests/fixtures/version-2"
+    shutil.copytree(folder / "run-pond", "out")
+    monkeypatch.syspath_prepend(folder)
+    import pond
+
+    stored, sim = lt.load("out"), lt.restore("out")
+    broods = stored.series["broods"].iloc[-1]
+    assert [fish.id for fish in sim.agents()] == list(stored.agents["id"])
+    assert (sim.rule(pond.Breed)._broods, sim.state["visits"]["site"][0]) == (broods, "007")
+    longer = lt.resume("out", until=100, plots=False)
+    assert longer.series[:4].equals(stored.series[:4])
+    assert longer.simulation.space.weed[0, 0] == 1 + 1j * longer.series["broods"].iloc[-1]
+    assert longer.agents["id"][0] == 1  # its death was cancelled
