@@ -168,3 +168,16 @@ def test_a_hook_may_clamp_the_state_that_it_hears_of():
     dot = lt.Simulation(None, [clamp]).add(Dot())
     dot.energy = 99.0
     assert dot.energy == 10
+
+
+def test_a_hook_and_a_growth_rule_that_set_each_other_off_are_stopped():
+    def jolt(self, disc):
+        if disc.growing:
+            disc.size = 3 - disc.size
+
+    rules = [lt.GrowUntilContact(Dot, lt.Linear(1)), hearing(Dot, changed=jolt)]
+    sim = lt.Simulation(lt.Plane(9, 9), rules)
+    dot = sim.add(Dot(), 4, 4)
+    sim.schedule(sim.resize, dot, 1, at=1)
+    with pytest.raises(lt.RuleError, match="setting each other off"):
+        sim.run(2)

@@ -6,6 +6,8 @@ from littoral.clocks.agenda cimport Agenda
 from littoral.clocks.clock cimport Clock, Driver
 from littoral.rules.bases cimport BaseRule, EncounterRule
 
+cdef long PATIENCE
+
 @cython.final
 cdef class Rulebook:
     cdef World _world
@@ -22,7 +24,7 @@ cdef class Rulebook:
     cpdef Driver find(self, rule)
     @cython.locals(rule=EncounterRule, k=Py_ssize_t)
     cdef encounter(self, Agent first, Agent second)
-    @cython.locals(driver=Driver)
+    @cython.locals(driver=Driver, rounds=long)
     cdef inline int settle(self) except -1
     @cython.locals(k=Py_ssize_t)
     cdef int catch_up(self) except -1

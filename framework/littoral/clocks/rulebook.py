@@ -17,6 +17,8 @@ from littoral.rules.bases import BaseRule, EncounterRule
 from littoral.rules.hooks import Hooks
 from littoral.rules.mistakes import outdated_classes, unused_methods
 
+PATIENCE = 100_000  # turns of hooks and of draws, after one event, that make a runaway
+
 
 class Rulebook:
     """Holds a driver for each rule, in order."""
@@ -97,8 +99,15 @@ class Rulebook:
     def settle(self) -> None:
         """Tell the hooks and draw the clocks, until nothing is left over from the last change."""
         agenda, world = self._agenda, self._world
+        rounds = 0
         while True:
             if world.notices.posted:
+                rounds += 1
+                if rounds > PATIENCE:
+                    raise RuleError(
+                        "A hook and a growth rule keep setting each other off at one instant. Does "
+                        "`changed` resize or move a disc whenever it starts or stops growing?"
+                    )
                 world.tracker.reader = None  # type: ignore[assignment]
                 world.tell()
             elif self._retimed:
