@@ -307,7 +307,7 @@ class Simulation(World):
             self.retime(rule)
         self.refresh(None)
 
-    def reassign(self, rule: Any, name: str, value: Any) -> None:
+    def reassign(self, rule: BaseRule, name: str, value: object) -> None:
         if not self._is_running():
             self._treat(partial(store_unheard, rule, name, value))
             return
@@ -324,7 +324,7 @@ class Simulation(World):
                 "not run again, so what it derived may be out of date. Read it in the rate itself.",
             )
 
-    def retime(self, rule: Any) -> None:
+    def retime(self, rule: BaseRule) -> None:
         self.rulebook.note_setting(rule)
 
     def _clock(self, agent: Agent | None, rule: type | BaseRule) -> Clock:

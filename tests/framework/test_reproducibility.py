@@ -66,7 +66,7 @@ def test_the_interpreted_source_gives_the_same_results_under_another_hash_seed(t
 
 
 def test_the_engines_own_tests_pass_with_no_compiler(tmp_path):
-    names = "agents", "draws", "following", "forks", "hooks", "mistakes", "rates"
+    names = "agents", "draws", "following", "forks", "hooks", "mistakes", "rates", "spot_checks"
     tests = [ROOT / f"tests/framework/test_{name}.py" for name in names]
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests],

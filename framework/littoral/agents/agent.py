@@ -132,7 +132,7 @@ class Agent(Body):
             self._spill_()
         return PyObject_GenericGetAttr(self, name) if value is MISSING else value
 
-    def _keep_(self, name: str, value: Any) -> None:
+    def _keep_(self, name: str, value: object) -> None:
         kind = self._kind_
         if value is MISSING or name == "__class__" or name == "__dict__":
             self._spill_()

@@ -12,7 +12,14 @@ from types import GetSetDescriptorType, MemberDescriptorType
 from typing import Any
 
 from littoral.errors import unknown
-from littoral.time.followed import assign, assigned_directly, held_in_dict, is_reserved, put
+from littoral.time.followed import (
+    Followed,
+    assign,
+    assigned_directly,
+    held_in_dict,
+    is_reserved,
+    put,
+)
 
 _HEAP_TYPE = 1 << 9
 
@@ -98,7 +105,7 @@ def heed_own_setattr(cls: Any) -> bool:
     if "super" in getattr(getattr(inspect.unwrap(own), "__code__", None), "co_names", ["super"]):
         return True  # it comes to our hook in the end
 
-    def heeding(self: object, name: str, value: object) -> None:
+    def heeding(self: Followed, name: str, value: object) -> None:
         own(self, name, value)
         if not is_reserved(name):
             assigned_directly(self, name)

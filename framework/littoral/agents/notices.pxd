@@ -27,12 +27,12 @@ cdef class Notices:
     cdef bint telling, _given_up
     cdef object _error
 
-    @cython.locals(listener=Listener, notice=Notice)
+    @cython.locals(k=Py_ssize_t, notice=Notice)
     cdef int post(self, list listeners, str topic, Agent agent, double x, double y) except -1
     cdef tell(self)
     @cython.locals(notice=Notice)
     cdef int tell_of(self, Agent agent) except -1
     @cython.locals(notice=Notice)
-    cdef int _tell(self, int number) except -1
-    cdef Agent _take(self, Notice notice, int number)
+    cdef inline int _tell(self, int number) except -1
+    cdef inline Agent _take(self, Notice notice, int number)
     cdef int _lengthen_chain(self, Notice notice) except -1

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import cython
+
 from littoral.agents.agent import Agent
 from littoral.errors import RuleError
 
@@ -52,11 +54,13 @@ class Notices:
 
     def post(self, listeners: list[Listener], topic: str, agent: Agent, x: float, y: float) -> None:
         """Note a change, to be told later."""
-        for listener in listeners:
+        for k in range(len(listeners)):
             if self.posted == len(self._queue):
                 self._queue.append(Notice.__new__(Notice))
-            notice = self._queue[self.posted]
-            notice.listener, notice.topic, notice.agent = listener, topic, agent
+            notice = cython.cast(Notice, self._queue[self.posted])
+            notice.listener = cython.cast(Listener, listeners[k])
+            notice.topic = topic
+            notice.agent = agent
             notice.x, notice.y, notice.earlier = x, y, agent._notice_
             self.posted += 1
             agent._notice_ = self.posted

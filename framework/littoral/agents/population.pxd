@@ -45,7 +45,7 @@ cdef class Population(Host):
     cdef int resized(self, Agent agent) except -1
     @cython.final
     @cython.locals(clock=Reactive)
-    cdef int changed(self, Agent agent, int change, bint announce) except -1
+    cdef inline int changed(self, Agent agent, int change, bint announce) except -1
     @cython.final
     @cython.locals(source=Source)
     cdef inline int _recounted(self, Agent agent) except -1

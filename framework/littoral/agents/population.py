@@ -79,10 +79,10 @@ class Population(Host):
         self.count = 0
         self.shuffled = False  # whether one has come from another class, out of order
         self.reactive = False  # whether any rule's rate can depend on a member's own state
-        self.on_added: list[Any] = []
-        self.on_removed: list[Any] = []
-        self.on_moved: list[Any] = []
-        self.on_resized: list[Any] = []
+        self.on_added: list[Watcher] = []
+        self.on_removed: list[Watcher] = []
+        self.on_moved: list[Watcher] = []
+        self.on_resized: list[Watcher] = []
         self.tallies: list[Total] = []
         self.counts: list[Source] = []  # of the classes that it is counted under
         self.hear_added: list[Listener] = []

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 
 from littoral.agents.agent import Agent
@@ -31,7 +29,7 @@ class Registry:
         self._timeline, self._tracker, self._space = timeline, tracker, space
         self._notices, self._resize = notices, resize
         self.populations: dict[type, Population] = {}
-        self.families: dict[type, list[Any]] = {}
+        self.families: dict[type, list[Population]] = {}
         self._last_kind: type | None = None
         self._last_family = self.kin(Agent)
         self.watchers: list[Watcher] = []
@@ -54,7 +52,7 @@ class Registry:
                     family.sort(key=by_class_name)
         return population
 
-    def family(self, kind: type | None) -> list[Any]:
+    def family(self, kind: type | None) -> list[Population]:
         """`kin`, for a rule: a rate that asks follows the comings and goings."""
         if self._tracker.noting:
             self._tracker.follow(self.count_source(Agent if kind is None else kind), True)
@@ -80,7 +78,7 @@ class Registry:
                 self._subscribe(population)
         return source
 
-    def kin(self, kind: type) -> list[Any]:
+    def kin(self, kind: type) -> list[Population]:
         """The populations of a class and its subclasses, as a list that is kept up to date."""
         family = self.families.get(kind)
         if family is None:
@@ -140,6 +138,6 @@ class Registry:
         population.tallies = [total for kind, total in totals if issubclass(cls, kind)]
 
 
-def by_class_name(population: Any) -> str:
+def by_class_name(population: Population) -> str:
     """A sort key that does not depend on which class happened to appear first."""
     return str(population.cls.__qualname__)

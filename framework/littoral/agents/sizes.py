@@ -4,12 +4,11 @@
 from __future__ import annotations
 
 from math import frexp, ldexp
-from typing import Any
 
 import cython
 
 from littoral.agents.agent import Agent
-from littoral.agents.population import Total
+from littoral.agents.population import Population, Total
 from littoral.errors import InputError
 from littoral.time.arrays import doubles
 from littoral.time.events import Timeline
@@ -34,7 +33,7 @@ class SizeSum(Total):
     """
 
     def __init__(
-        self, timeline: Timeline, tracker: Tracker, kind: type, populations: list[Any]
+        self, timeline: Timeline, tracker: Tracker, kind: type, populations: list[Population]
     ) -> None:
         if not isinstance(tracker, Tracker) or not isinstance(timeline, Timeline):
             raise InputError(NOT_YOURS)

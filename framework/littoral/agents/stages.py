@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypeVar
 
 import cython
 
@@ -15,6 +15,8 @@ from littoral.space.base import Space
 
 if not cython.compiled:
     from littoral.space.watches import PLACE, RECLASSED
+
+T = TypeVar("T")
 
 
 def transfer(
@@ -75,11 +77,11 @@ def _join(agent: Agent, old: Population, fresh: Population) -> None:
         watcher.placed(agent)
 
 
-def only(first: list[Any], second: list[Any]) -> list[Any]:
+def only(first: list[T], second: list[T]) -> list[T]:
     """Those in the first list that are not in the second."""
     return [each for each in first if each not in second]
 
 
-def both(first: list[Any], second: list[Any]) -> list[Any]:
+def both(first: list[T], second: list[T]) -> list[T]:
     """Those in both lists."""
     return [each for each in first if each in second]

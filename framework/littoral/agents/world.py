@@ -31,6 +31,8 @@ if not cython.compiled:
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
 
+    from littoral.rules.bases import BaseRule
+
     A = TypeVar("A", bound=Agent, default=Any)
 
 NAN = float("nan")
@@ -193,8 +195,9 @@ class World:
             other = self.space._crowder_(agent, size)
             if other is not None:
                 raise PlacementError(f"At size {size:g}, {agent!r} would overlap {other!r}.")
-        for watcher in population.on_resized:
-            watcher.lifting(agent)
+        if population.on_resized:
+            for watcher in population.on_resized:
+                watcher.lifting(agent)
         if self.space is not None and self.space._watches_ is not None:
             self.space._stir_(agent, ROOM)
         population.tally(agent, -1)
@@ -205,8 +208,9 @@ class World:
         if self.space is not None and agent._solid_:
             self.space._stretch_(agent, size / 2)
         population.resized(agent)
-        for watcher in population.on_resized:
-            watcher.placed(agent)
+        if population.on_resized:
+            for watcher in population.on_resized:
+                watcher.placed(agent)
         self.tell()
 
     def become(self, agent: Agent, kind: type[Agent]) -> None:
@@ -233,7 +237,7 @@ class World:
         """Read an agent's rates again, or all rates, after a change that the engine cannot see."""
         raise NotImplementedError
 
-    def redraw(self, agent: Agent | None, rule: Any) -> None:
+    def redraw(self, agent: Agent | None, rule: type | BaseRule) -> None:
         """Draw an agent's clock for a rule afresh. For a system rule, pass None."""
         raise NotImplementedError
 
@@ -285,11 +289,11 @@ class World:
             self.doubts[topic] = message
             warnings.warn(message, LittoralWarning, stacklevel=2)
 
-    def reassign(self, rule: Any, name: str, value: Any) -> None:
+    def reassign(self, rule: BaseRule, name: str, value: object) -> None:
         # Assign a parameter that the rule's `prepare` has read.
         raise NotImplementedError
 
-    def retime(self, rule: Any) -> None:
+    def retime(self, rule: BaseRule) -> None:
         # A setting of the rule has been assigned.
         raise NotImplementedError
 

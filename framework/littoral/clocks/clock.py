@@ -30,6 +30,9 @@ SPARES = 256
 FIRST_TURN = 1 << 62
 TURNS = 1 << 46
 
+Saved = list[Any]
+"""A clock in a checkpoint: time, order, pending, rate and held, then whatever its way adds."""
+
 WAYS: list[type[Driver]] = []
 """The ways of timing a rule. A module adds its own, and the last that suits a rule gets it."""
 
@@ -411,11 +414,11 @@ class Clock(Reactive):
         """What is wrong, if the clock is out of line with its rule. This changes nothing."""
         return None
 
-    def saved(self) -> list[Any]:
+    def saved(self) -> Saved:
         """What a checkpoint keeps."""
         return [self._time, self._order, self._slot >= 0, self._rate, bool(self._held)]
 
-    def restore(self, saved: list[Any], reseeded: bool) -> None:
+    def restore(self, saved: Saved, reseeded: bool) -> None:
         """Take up a saved time. If `reseeded`, a clock that has no memory draws a new one."""
         self._reinstate(saved[0], saved[1], saved[2])
         self._rate = saved[3]

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 
-from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.clock import WAYS, Clock, Driver, Saved
 from littoral.clocks.probes import probe
 from littoral.clocks.timing import Timing
 from littoral.errors import RuleError
@@ -81,7 +79,7 @@ class DelayClock(Clock):
             self._look_again(False)
         return None
 
-    def restore(self, saved: list[Any], reseeded: bool) -> None:
+    def restore(self, saved: Saved, reseeded: bool) -> None:
         Clock.restore(self, saved, reseeded)
         if self._rate:
             self._follow_agent()

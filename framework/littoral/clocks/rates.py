@@ -3,13 +3,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 
 from littoral.agents.world import World
 from littoral.clocks.agenda import Agenda
-from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.clock import WAYS, Clock, Driver, Saved
 from littoral.clocks.probes import probe
 from littoral.clocks.timing import Timing
 from littoral.errors import RuleError
@@ -116,7 +114,7 @@ class RateClock(Clock):
             "after the change."
         )
 
-    def restore(self, saved: list[Any], reseeded: bool) -> None:
+    def restore(self, saved: Saved, reseeded: bool) -> None:
         Clock.restore(self, saved, reseeded)
         if reseeded and not self._held:
             self._respin()

@@ -8,6 +8,7 @@ from typing import Any
 import cython
 
 from littoral.agents.agent import Agent
+from littoral.agents.notices import Listener
 from littoral.agents.world import World
 from littoral.clocks.agenda import Agenda
 from littoral.clocks.clock import Clock, Driver, way_for
@@ -27,7 +28,7 @@ class Rulebook:
         self._world = world
         self._agenda = Agenda()
         self.drivers: list[Driver] = []
-        self.restless: list[Any] = []  # clocks that are read after every event, so not queued
+        self.restless: list[Clock] = []  # clocks that are read after every event, so not queued
         self.unstarted: list[BaseRule] = []
         self._hooks: list[Hooks] = []
         self._encounters: list[Any] = []
@@ -36,7 +37,7 @@ class Rulebook:
         self._classes_seen = 0
         self._preparing = False
 
-    def attach(self, rule: Any, restored: bool) -> Driver:
+    def attach(self, rule: object, restored: bool) -> Driver:
         """Bring in a rule. One from a checkpoint has joined, started and heard of the agents."""
         world = self._world
         if not isinstance(rule, BaseRule):
@@ -62,12 +63,12 @@ class Rulebook:
             self._encounters += [rule, *driver.kind]
         if not restored:
             self.unstarted.append(rule)
-            listeners: list[Any] = [self._hooks[driver.rank]]
+            listeners: list[Listener] = [self._hooks[driver.rank]]
             for agent in world.agents(driver.kind) if "added" in timing.hooks else ():
                 world.notices.post(listeners, "added", agent, 0.0, 0.0)
         return driver
 
-    def find(self, rule: Any) -> Driver:
+    def find(self, rule: type | BaseRule) -> Driver:
         """The driver of a rule, of the rule of a class, or failing that of a subclass."""
         driver = self._by_class.get(rule) if isinstance(rule, type) else None
         if driver is not None:
@@ -137,7 +138,9 @@ class Rulebook:
         while self.unstarted:
             rule = self.unstarted.pop(0)
             rule.start()
-            if message := unused_methods(rule, [each.rule for each in self.drivers]):
+            classes: list[type] = [type(each.rule) for each in self.drivers]
+            own: type = type(rule)
+            if message := unused_methods(own, tuple(classes)):
                 self._world.doubt(f"{type(rule).__name__} is idle", message)
         self.settle()
         for clock in self.restless:
@@ -206,7 +209,7 @@ class Rulebook:
             driver.after_turns = driver.priority in turns
             if driver.takes_turns:
                 turns.add(driver.priority)
-            if driver.restless:
+            if driver.restless and driver.clock is not None:
                 self.restless.append(driver.clock)
         hooks = self._hooks[changed.rank]
         if hooks.topics != changed.timing.hooks:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.clock import WAYS, Clock, Driver, Saved
 from littoral.clocks.timing import Timing
 from littoral.rules.bases import StepRule
 
@@ -22,7 +20,7 @@ class StepClock(Clock):
             else:
                 self._set(time)
 
-    def restore(self, saved: list[Any], reseeded: bool) -> None:
+    def restore(self, saved: Saved, reseeded: bool) -> None:
         time = self.driver.tick_nearest(saved[0]) if len(saved) < 5 else saved[0]
         in_turn = self.driver.after_turns and not any(saved[4:])
         Clock.restore(

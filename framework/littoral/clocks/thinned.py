@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from littoral.agents.world import World
 from littoral.clocks.agenda import Agenda
-from littoral.clocks.clock import WAYS, Clock
+from littoral.clocks.clock import WAYS, Clock, Saved
 from littoral.clocks.probes import probe
 from littoral.clocks.rates import RateClock, RateDriver
 from littoral.clocks.timing import Timing
@@ -88,10 +86,10 @@ class ThinnedClock(RateClock):
                 "if the rate cannot rise meanwhile. Otherwise return a positive bound.",
             )
 
-    def saved(self) -> list[Any]:
+    def saved(self) -> Saved:
         return [*RateClock.saved(self), self._read_at if self._drifts else None]
 
-    def restore(self, saved: list[Any], reseeded: bool) -> None:
+    def restore(self, saved: Saved, reseeded: bool) -> None:
         if reseeded or len(saved) < 6 or saved[5] is None:
             RateClock.restore(self, saved, reseeded)
         else:

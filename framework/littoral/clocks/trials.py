@@ -9,7 +9,7 @@ import cython
 from littoral.agents.agent import Agent
 from littoral.agents.world import World
 from littoral.clocks.agenda import Agenda
-from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.clock import WAYS, Clock, Driver, Saved
 from littoral.clocks.rates import RateClock, RateDriver
 from littoral.clocks.timing import Timing
 from littoral.errors import RuleError
@@ -17,7 +17,7 @@ from littoral.errors import RuleError
 if not cython.compiled:
     from math import floor, log1p
 
-    from littoral.clocks.clock import FIRST_TURN, TURNS
+    from littoral.clocks.clock import FIRST_TURN, TURNS, Saved
 
 UNREAD = -1.0
 OVER = 0  # an order that is never ahead
@@ -107,11 +107,11 @@ class TrialClock(RateClock):
         turn = int(self.driver.world.rng.random() * (TURNS - 1))
         return self.driver.first_turn() + turn
 
-    def saved(self) -> list[Any]:
+    def saved(self) -> Saved:
         current = self._tick > 0 and self._tick == self._tick_now()
         return [*RateClock.saved(self), *([self._tick, self._turn] if current else [])]
 
-    def restore(self, saved: list[Any], reseeded: bool) -> None:
+    def restore(self, saved: Saved, reseeded: bool) -> None:
         self._tick, self._turn = saved[5:] or (0.0, OVER)
         if len(saved) < 5 and saved[2]:  # version 1 had no turns
             saved = [self.driver.tick_nearest(saved[0]), self._any_turn(), *saved[2:]]

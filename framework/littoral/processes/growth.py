@@ -10,7 +10,7 @@ from littoral.agents.agent import Agent
 from littoral.agents.population import Watcher
 from littoral.agents.world import World
 from littoral.clocks.agenda import Agenda
-from littoral.clocks.clock import WAYS, Clock, Driver
+from littoral.clocks.clock import WAYS, Clock, Driver, Saved
 from littoral.clocks.probes import probe
 from littoral.clocks.timing import Timing
 from littoral.compilation import imitate_extension_type
@@ -153,7 +153,7 @@ class GrowthClock(Clock):
                 )
         return None
 
-    def restore(self, saved: list[Any], reseeded: bool) -> None:
+    def restore(self, saved: Saved, reseeded: bool) -> None:
         Clock.restore(self, saved, reseeded)
         if len(saved) < 5 and self.agent is not None:  # version 1 kept no rate
             self._rate = self.agent._pace_

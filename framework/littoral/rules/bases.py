@@ -95,7 +95,7 @@ class BaseRule(Followed):
         self._sources_ = None
         self._prepared_from_: frozenset[str] = frozenset()
 
-    def _store_(self, name: str, value: Any) -> None:
+    def _store_(self, name: str, value: object) -> None:
         tracker = self._tracker_
         if (
             name in self._prepared_from_
@@ -209,7 +209,7 @@ def read_by_prepare(cls: Any) -> frozenset[str]:
     return frozenset(parameter_names(cls)) & read - written
 
 
-def store_unheard(rule: BaseRule, name: str, value: Any) -> None:
+def store_unheard(rule: BaseRule, name: str, value: object) -> None:
     """Assign a parameter, whatever `prepare` has made of it."""
     Followed._store_(rule, name, value)
 

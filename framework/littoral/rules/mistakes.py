@@ -6,6 +6,7 @@ import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from functools import lru_cache
 
 from littoral.errors import LittoralWarning, RuleError
 from littoral.rules.bases import HOOKS, BaseRule, EncounterRule, Rule, StepRule, SystemRule
@@ -23,17 +24,18 @@ HABITS = {
 
 def refuse_generators(rule: BaseRule) -> None:
     """Raise if the engine would call a method whose body does not run when it is called."""
-    for name in _called(rule):
+    for name in _called(type(rule)):
         if is_lazy(getattr(rule, name, None)):
             raise RuleError(f"{type(rule).__name__}.{name} {NO_YIELD}")
 
 
-def unused_methods(rule: BaseRule, rules: Iterable[BaseRule]) -> str | None:
-    """A warning, if the rule has methods that seem meant for the engine and that nothing calls."""
-    name, called, own = type(rule).__name__, _called(rule), _methods(type(rule))
+@lru_cache(maxsize=256)
+def unused_methods(cls: type, fellows: tuple[type, ...]) -> str | None:
+    """A warning, if a rule has methods that seem meant for the engine and that nothing calls."""
+    name, called, own = cls.__name__, _called(cls), _methods(cls)
     idle = [key for key in own if key not in called]
     if idle:  # any rule may call them, or schedule them
-        used = {n for each in rules for f in _methods(type(each)).values() for n in _names(f)}
+        used = {n for each in fellows for f in _methods(each).values() for n in _names(f)}
         idle = [key for key in idle if key not in used]
     if "step" in idle:
         return (
@@ -92,10 +94,10 @@ def outdated_classes(wanted: Iterable[type], present: Iterable[type]) -> Iterato
             yield cls.__name__, message
 
 
-def _called(rule: BaseRule) -> tuple[str, ...]:
-    if isinstance(rule, StepRule):
+def _called(cls: type) -> tuple[str, ...]:
+    if issubclass(cls, StepRule):
         return (*ANY_RULES, "step")
-    if isinstance(rule, (Rule, SystemRule)):
+    if issubclass(cls, (Rule, SystemRule)):
         return (*ANY_RULES, *TIMED)
     return (*ANY_RULES, "fire")
 

@@ -54,7 +54,7 @@ class Followed:
     def _read_(self, tracker: Tracker, name: str) -> None:
         tracker.follow(self._source_(name), True)
 
-    def _store_(self, name: str, value: Any) -> None:
+    def _store_(self, name: str, value: object) -> None:
         """Assign an attribute, or delete it if the value is MISSING, and pass on the news."""
         tracker = self._tracker_
         if tracker is not None and tracker.undo is not None:
@@ -62,7 +62,7 @@ class Followed:
         self._keep_(name, value)
         self._stored_(name)
 
-    def _keep_(self, name: str, value: Any) -> None:
+    def _keep_(self, name: str, value: object) -> None:
         if value is MISSING:
             object.__delattr__(self, name)
         else:
@@ -120,13 +120,13 @@ def running() -> Tracker | None:
     return RUNNING.tracker
 
 
-def store(target: Any, name: str, value: Any) -> None:
+def store(target: Followed, name: str, value: object) -> None:
     """Assign through the hook."""
     thing: Followed = target
     thing._store_(name, value)
 
 
-def assign(self: Any, name: str, value: Any) -> None:
+def assign(self: Followed, name: str, value: object) -> None:
     """`Followed.__setattr__`."""
     if not cython.compiled and name[-1:] == "_" == name[0] and name[:2] != "__":
         PyObject_GenericSetAttr(self, name, value)  # as C would
@@ -134,12 +134,12 @@ def assign(self: Any, name: str, value: Any) -> None:
         store(self, name, value)
 
 
-def delete(self: Any, name: str) -> None:
+def delete(self: Followed, name: str) -> None:
     """`Followed.__delattr__`."""
     store(self, name, MISSING)
 
 
-def put(target: Any, name: str, value: Any) -> None:
+def put(target: object, name: str, value: object) -> None:
     """Assign or delete, and tell nobody: neither the engine nor a class's own `__setattr__`."""
     if isinstance(target, Followed):
         thing: Followed = target
@@ -156,7 +156,7 @@ def held_in_dict(target: object) -> dict[str, Any]:
         return {}
 
 
-def assigned_directly(target: Any, name: str) -> None:
+def assigned_directly(target: Followed, name: str) -> None:
     """Pass on the news of an assignment that went round the hook."""
     thing: Followed = target
     thing._stored_(name)
