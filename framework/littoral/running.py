@@ -12,6 +12,7 @@ from typing import Unpack
 
 from littoral.compilation import is_compiled
 from littoral.errors import LittoralWarning, StorageError
+from littoral.rules.copies import part
 from littoral.runs.execution import FolderRun, run_in_memory
 from littoral.runs.model import Model
 from littoral.runs.recording import Progress, Watch
@@ -41,6 +42,7 @@ def run(
     - `until`, `every`: when to stop, and how often to record. The model has defaults.
     - `params`: the model's parameters by name, and those of rules as "Class.name".
     - `rules`: rules to add, as instances, classes or names. `without`: the model's rules to drop.
+      The run works on its own copies of these and of the parameters.
     - `agents`: a CSV file or DataFrame of individuals to start from. `overlaps` says what to do
       with any that overlap: "refuse", "shrink" or "drop".
     - `habitat`: a GeoJSON file or shapely polygon to use as the arena.
@@ -59,7 +61,7 @@ def run(
         Beat(checkpoint_every, "checkpoint_every")
         if out is None:
             raise StorageError("checkpoint_every needs a folder to write to: give out=.")
-    with _watching(progress, video, out) as watch:
+    with _watching(progress, video, out) as watch, _parting(setup):
         if out is None:
             return run_in_memory(setup, watch)
         with locked(Path(out)):
@@ -71,7 +73,11 @@ def run(
 def build(
     model: str | type[Model], *, seed: int | None = None, **options: Unpack[Options]
 ) -> Simulation:
-    """A model's simulation at its start, to run, save and fork yourself. See `run`."""
+    """A model's simulation at its start, to run, save and fork yourself. See `run`.
+
+    A rule that you give stands for the simulation's copy of it: read or assign it, and you reach
+    that copy. What the run itself changes never carries over to another run.
+    """
     setup = Setup.of(model, options, seed)
     setup.warn()
     return setup.build()[1]
@@ -114,6 +120,15 @@ def say_if_slow() -> None:
             LittoralWarning,
             stacklevel=3,
         )
+
+
+@contextmanager
+def _parting(setup: Setup) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        for rule in setup.choices.added:
+            part(rule)
 
 
 @contextmanager

@@ -111,6 +111,7 @@ def heed_own_setattr(cls: Any) -> bool:
             assigned_directly(self, name)
 
     if own.__name__ != heeding.__name__:
+        vars(heeding)["__wrapped__"] = own
         cls.__setattr__ = heeding
     return True
 

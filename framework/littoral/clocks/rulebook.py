@@ -73,6 +73,8 @@ class Rulebook:
         driver = self._by_class.get(rule) if isinstance(rule, type) else None
         if driver is not None:
             return driver
+        if isinstance(rule, BaseRule) and rule._copy_ is not None:
+            rule = rule._copy_
         exact = [d for d in self.drivers if d.rule is rule or type(d.rule) is rule]
         if not exact and isinstance(rule, type):
             exact = [d for d in self.drivers if isinstance(d.rule, rule)]

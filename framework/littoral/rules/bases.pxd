@@ -1,6 +1,6 @@
 from littoral.agents.agent cimport Agent
 from littoral.agents.world cimport World
-from littoral.time.followed cimport Followed
+from littoral.time.followed cimport Followed, is_reserved, store
 
 cdef frozenset TIMING
 
@@ -8,6 +8,7 @@ cdef class BaseRule(Followed):
     cdef readonly World sim
     cdef readonly set _caches_
     cdef frozenset _prepared_from_
+    cdef public object _original_, _copy_, _aloof_
     cdef object __weakref__
 
     cpdef added(self, Agent agent)
@@ -34,3 +35,4 @@ cdef class EncounterRule(BaseRule):
     cpdef fire(self, Agent first, Agent second)
 
 cpdef store_unheard(BaseRule rule, str name, value)
+cpdef link(BaseRule original, twin, aloof)

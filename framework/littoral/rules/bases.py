@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 
     from littoral.simulation import Simulation
 
+if not cython.compiled:
+    from littoral.time.followed import is_reserved, store
+
 # How a rule is scheduled. These may be set in the class or the constructor, like its parameters.
 SETTINGS = ("agents", "depends_on", "every", "priority", "constant", "law")
 HOOKS = ("added", "removed", "moved", "changed")
@@ -40,6 +43,8 @@ class BaseRule(Followed):
     """
 
     def __cinit__(self) -> None:
+        self._original_: Any = None  # the rule that this is a run's copy of
+        self._aloof_: Any = None  # what reads this rule, once the run of its copy is over
         self._enter_(None)
         self._caches_: set[str] = set()
         heed_own_setattr(type(self))
@@ -94,10 +99,29 @@ class BaseRule(Followed):
         self._tracker_ = None if sim is None else self.sim.tracker
         self._sources_ = None
         self._prepared_from_: frozenset[str] = frozenset()
+        self._copy_: Any = None  # the run's copy, which this rule stands for
+        if sim is not None and self._original_ is not None:
+            link(self._original_, self, None)
+            self._original_ = None
+
+    def _look_up_(self, name: str) -> Any:
+        if self._copy_ is None or is_reserved(name):
+            return Followed._look_up_(self, name)
+        if self._aloof_ is None:
+            return getattr(self._copy_, name)
+        twin, self._copy_ = self._copy_, None
+        try:
+            return self._aloof_(self, twin, name)
+        finally:
+            self._copy_ = twin
 
     def _store_(self, name: str, value: object) -> None:
         tracker = self._tracker_
-        if (
+        if self._copy_ is not None and self._aloof_ is None:
+            store(self._copy_, name, value)
+            if not self._copy_.sim._is_running():  # else it is the run's doing, and no setting
+                Followed._store_(self, name, value)
+        elif (
             name in self._prepared_from_
             and tracker is not None
             and tracker.undo is None
@@ -209,6 +233,11 @@ def read_by_prepare(cls: Any) -> frozenset[str]:
     return frozenset(parameter_names(cls)) & read - written
 
 
+def link(original: BaseRule, twin: object, aloof: object) -> None:
+    """Let a rule stand for a run's copy of it, or with `aloof` be read through that function."""
+    original._copy_, original._aloof_ = twin, aloof
+
+
 def store_unheard(rule: BaseRule, name: str, value: object) -> None:
     """Assign a parameter, whatever `prepare` has made of it."""
     Followed._store_(rule, name, value)
@@ -222,7 +251,12 @@ def parameter_names(cls: type) -> list[str]:
 
 def rule_attributes(rule: Any) -> dict[str, Any]:
     """A rule's parameters and settings, and anything else that has been assigned to it."""
-    return assigned(rule, {"sim", *rule._caches_})
+    twin = rule._copy_
+    link(rule, None, rule._aloof_)
+    try:
+        return assigned(rule, {"sim", *rule._caches_})
+    finally:
+        link(rule, twin, rule._aloof_)
 
 
 def _rebuild(cls: Any, attributes: dict[str, Any]) -> BaseRule:

@@ -16,7 +16,7 @@ from littoral.errors import InputError, StorageError
 from littoral.inputs.formulas import cell
 from littoral.inspection import column_for, state_names
 from littoral.plugins import source_hash
-from littoral.rules.bases import parameter_names
+from littoral.rules.bases import parameter_names, rule_attributes
 from littoral.runs.model import Model
 from littoral.runs.recording import Recorder, Row, Watch
 from littoral.runs.result import FORMAT_VERSION, Interrupted, Result
@@ -54,7 +54,8 @@ def describe_run(setup: Setup, model: Model, sim: Simulation) -> dict[str, Any]:
 def describe_rule(rule: Any) -> dict[str, Any]:
     """A rule's name, the hash of its source, and its parameters."""
     cls: Any = type(rule)
-    values = {name: getattr(rule, name, None) for name in parameter_names(cls)}
+    held = rule_attributes(rule)
+    values = {name: held.get(name, getattr(rule, name, None)) for name in parameter_names(cls)}
     return {"name": repr(rule), "sha256": source_hash(cls), "parameters": plain(values)}
 
 

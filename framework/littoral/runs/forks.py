@@ -8,6 +8,7 @@ from typing import Any
 
 from littoral.errors import InputError, StorageError
 from littoral.rules.bases import BaseRule, rule_attributes
+from littoral.rules.copies import copied
 from littoral.rules.likeness import likeness, same
 from littoral.rules.preparing import Write, replace_derived
 from littoral.runs.model import Model
@@ -52,10 +53,10 @@ def amended(params: Any, settings: Mapping[str, Any]) -> Any:
         return params
     if not hasattr(params, "parse"):
         raise InputError("This simulation has no parameter set; set a rule's as 'Class.name'.")
-    changed = type(params).parse({**dict(params), **settings})
+    changed = type(params).parse({**dict(params), **copied(dict(settings))})
     for name in settings:
         fixed = name.startswith("initial_") or name in type(params).fixed_at_start
-        if fixed and getattr(changed, name) != getattr(params, name):
+        if fixed and not same(getattr(changed, name), getattr(params, name)):
             raise InputError(f"{name} shapes the start, so it cannot change in a fork.")
     return changed
 

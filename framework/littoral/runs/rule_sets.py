@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import typing
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,7 +15,8 @@ from littoral import plugins
 from littoral.agents.declared import check_names
 from littoral.errors import InputError, LittoralWarning, unknown
 from littoral.inputs.parameters import tidied
-from littoral.rules.bases import SETTINGS, BaseRule, parameter_names
+from littoral.rules.bases import SETTINGS, BaseRule, link, parameter_names
+from littoral.rules.copies import copied, own_copies
 from littoral.rules.preparing import set_parameter
 
 
@@ -45,16 +45,16 @@ class RuleChoices:
         return cls(tuple(map(_instance, rules)), dropped, tuple(settings.items()))
 
     def apply(self, own: Sequence[BaseRule]) -> list[BaseRule]:
-        """The rules to run. One that subclasses a dropped rule takes that rule's place in order."""
+        """The rules to run, with copies of those added. An heir takes a dropped rule's place."""
         check_names(self.dropped, {name for rule in own for name in _names(rule)}, "rule to drop")
-        waiting = list(self.added)
+        waiting = own_copies(self.added)
         rules = []
         for rule in own:
             if not set(self.dropped) & set(_names(rule)):
                 rules.append(rule)
             elif heirs := [other for other in waiting if isinstance(other, type(rule))]:
                 rules.append(heirs[0])
-                waiting.remove(heirs[0])
+                waiting = [other for other in waiting if other is not heirs[0]]
         rules += waiting
         for setting, value in self.settings:
             owner, _, name = setting.partition(".")
@@ -62,9 +62,7 @@ class RuleChoices:
             if not places:
                 raise unknown("rule", owner, (type(rule).__name__ for rule in rules))
             for k in places:
-                if any(rules[k] is rule for rule in self.added):
-                    rules[k] = copy.copy(rules[k])  # the caller's own instance stays as it is
-                set_parameter(rules[k], name, checked_setting(rules[k], name, value))
+                set_parameter(rules[k], name, checked_setting(rules[k], name, copied(value)))
         return rules
 
     def warn_of_doubles(self, own: Sequence[BaseRule]) -> None:
@@ -98,6 +96,8 @@ def _instance(rule: Any) -> BaseRule:
             ) from error
     if not isinstance(found, BaseRule):
         raise InputError(f"{rule!r} is not a rule. Subclass lt.Rule, lt.SystemRule or lt.StepRule.")
+    if found._aloof_ is not None:
+        link(found, None, None)  # an earlier run is forgotten
     return found
 
 

@@ -5,18 +5,19 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from math import inf
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypedDict, cast
+from weakref import WeakKeyDictionary
 
 from littoral import plugins
 from littoral.errors import InputError, LittoralWarning
 from littoral.inputs.survey import Survey, read_survey
 from littoral.rules.bases import BaseRule
+from littoral.rules.copies import SCALARS, copied, own_copies
 from littoral.rules.mistakes import unused_by_model
 from littoral.runs.forks import amended, remodelled
 from littoral.runs.model import Model
@@ -121,8 +122,9 @@ class Setup:
         return replace(self, settings={**self.settings, **settings}, choices=choices, **changes)
 
     def with_own_rules(self) -> Setup:
-        """This setup with copies of the user's rules, for one of several runs."""
-        return replace(self, choices=deepcopy(self.choices))
+        """This setup with copies of the user's rules, so that the originals stand for no run."""
+        added = tuple(own_copies(self.choices.added))
+        return replace(self, choices=replace(self.choices, added=added))
 
     @cached_property
     def params(self) -> Any:
@@ -135,18 +137,24 @@ class Setup:
         return amended(saved, self.settings)
 
     def model(self) -> Model:
-        """A new instance of the model."""
-        return self.model_class(self.params, self.habitat, self.index)
+        """A new instance of the model, with its own copy of the parameters."""
+        held = {name: value for name, value in self.params if type(value) not in SCALARS}
+        params = self.params.model_copy(update=copied(held)) if held else self.params
+        return self.model_class(params, self.habitat, self.index)
 
-    def rules(self) -> list[BaseRule]:
+    def rules(self, model: Model | None = None) -> list[BaseRule]:
         """The rules to run, not yet in a simulation."""
-        model = self.model()
+        model = model or self.model()
         for rule in self.choices.added:
             if reason := model.refuses(rule):
                 raise InputError(f"{self.name} cannot honour the rule {rule!r}: {reason}.")
         if self.start is not None:  # its own rules are in the checkpoint
             return list(self.choices.added)
-        return self.choices.apply(model.rules())
+        own = list(model.rules())
+        places = _lasting_rules(self, own)
+        for place, twin in zip(places, own_copies([own[k] for k in places]), strict=True):
+            own[place] = twin
+        return self.choices.apply(own)
 
     def warn(self) -> None:
         """Pass on any doubts about these settings."""
@@ -158,12 +166,13 @@ class Setup:
 
     def build(self) -> tuple[Model, Simulation]:
         """The model, and its simulation at the start."""
-        model, rules = self.model(), self.rules()
+        model = self.model()
+        rules = self.rules(model)
         if self.start is not None:
             remodel = partial(remodelled, self.model_class)
             changes = Changes(
                 self.seed,
-                lambda _: self.params,
+                lambda _: model.params,
                 self.choices.apply,
                 self.queue,
                 self.check,
@@ -177,7 +186,7 @@ class Setup:
         if self.habitat is not None and (space is None or space.habitat is not self.habitat):
             raise InputError(f"{self.name} has a space of its own, and cannot honour a habitat.")
         with RareCollections():
-            sim = Simulation(space, rules, self.seed, self.queue, self.check, params=self.params)
+            sim = Simulation(space, rules, self.seed, self.queue, self.check, params=model.params)
             sim._model = self.model_class
             for message in _unused(cast(Any, self.model_class)):
                 sim.doubt(message, message)
@@ -189,6 +198,19 @@ class Setup:
                 self.survey.place(sim, model.agents, model.length_unit)
                 model.complete_survey(sim)
         return model, sim
+
+
+_LASTING: WeakKeyDictionary[type, dict[tuple[str, ...], list[int]]] = WeakKeyDictionary()
+
+
+def _lasting_rules(setup: Setup, rules: list[BaseRule]) -> list[int]:
+    """The places of any rules that a model hands to every run, as it would a global."""
+    known = _LASTING.setdefault(setup.model_class, {})
+    names = tuple(type(rule).__name__ for rule in rules)
+    if names not in known:
+        again = list(setup.model().rules())
+        known[names] = [k for k, rule in enumerate(rules) if any(rule is r for r in again)]
+    return known[names]
 
 
 @lru_cache(maxsize=64)

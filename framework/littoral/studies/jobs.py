@@ -94,7 +94,7 @@ def work(job: Job) -> list[Outcome]:
                 break
             try:
                 setup = replace(cases[task.case].applied(base), seed=task.seed)
-                outcomes.append(_run(task.key, setup.with_own_rules(), measure))
+                outcomes.append(_run(task.key, setup, measure))
             except (Exception, SystemExit) as error:
                 outcomes.append(
                     Outcome(task.key, "failed", f"{type(error).__name__}: {explained(error)}")
