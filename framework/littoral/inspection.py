@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from littoral.agents.agent import kind_of
@@ -16,9 +17,13 @@ NONE_AS_NUMBER = (
 )
 
 
-def state_names(agents: list[Any]) -> list[str]:
-    """Every item of state that any of the agents has."""
-    classes = sorted(set(map(type, agents)), key=lambda cls: cls.__qualname__)
+def state_names(sim: Any, kinds: Iterable[type] = ()) -> list[str]:
+    """The state of the living agents, and of these classes and those that rules act on."""
+    named = [getattr(rule, "agents", None) for rule in sim.rules]
+    acted_on = [cls for each in named for cls in (each if isinstance(each, tuple) else [each])]
+    living = set(map(type, sim.agents(None, False)))
+    others = {cls for cls in (*kinds, *acted_on) if isinstance(cls, type)} - living
+    classes = sorted(living | others, key=lambda cls: cls.__qualname__)
     return list(dict.fromkeys(name for cls in classes for name in kind_of(cls).state))
 
 
@@ -27,7 +32,7 @@ def column_for(state: str) -> str:
     return "own_kind" if state == "kind" else state
 
 
-def agent_table(sim: Any) -> dict[str, Any]:
+def agent_table(sim: Any, kinds: Iterable[type] = ()) -> dict[str, Any]:
     """Columns for the living agents. State that an agent's class lacks is None."""
     agents, discs = sim.agents(), sim.discs()
     columns = {
@@ -36,7 +41,8 @@ def agent_table(sim: Any) -> dict[str, Any]:
         **dict(zip(("x", "y", "size"), discs.T, strict=True)),
     }
     return columns | {
-        column_for(name): [getattr(a, name, None) for a in agents] for name in state_names(agents)
+        column_for(name): [getattr(a, name, None) for a in agents]
+        for name in state_names(sim, kinds)
     }
 
 

@@ -325,7 +325,7 @@ def test_stored_runs_of_version_1_open_whole_and_go_on(name):
 
 
 def test_a_stored_study_of_version_1_opens_whole():
-    from littoral.runs.result import read_csv
+    from littoral.storage.tables import read_csv
 
     shutil.copytree(ROOT / "tests/fixtures/version-1/study", "out")
     study, written = lt.load("out"), read_csv(Path("out/results.csv"))
@@ -351,7 +351,7 @@ def test_a_stored_study_of_version_1_opens_whole():
 
 @pytest.mark.parametrize("space", ["plane", "lattice"])
 def test_a_version_1_checkpoint_of_a_users_own_rules_opens_and_goes_on(space, monkeypatch):
-    from littoral.runs.result import read_csv
+    from littoral.storage.tables import read_csv
 
     folder = ROOT / "tests/fixtures/version-1/own-rules"
     monkeypatch.syspath_prepend(folder)

@@ -92,6 +92,7 @@ def _put(into: dict[str, Any], name: str, value: Any, path: Any) -> None:
 
 
 def _beside(folder: Path, value: Any) -> Any:
+    value = value.strip() if isinstance(value, str) else value
     names_a_file = isinstance(value, str) and re.search(r"\.(py:\w+|csv|tsv|txt)$", value.lower())
     return str(folder / Path(value).expanduser()) if names_a_file else value
 

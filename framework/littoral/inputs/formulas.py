@@ -2,9 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+BRACKETS = ("[", "(", "{")
+MOMENT = re.compile(r"\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d{6})?)?")
+
+
+def could_mislead(text: str) -> bool:
+    """Whether text would pass for a formula, a number, a date, a container or a missing value."""
+    if text.startswith(FORMULA_STARTS + BRACKETS) or MOMENT.fullmatch(text):
+        return True
+    if text[:1].isalpha() and text[0] not in "iInN":
+        return text.strip().lower() in ("true", "false")
+    try:
+        float(text.strip() or 0)
+    except ValueError:
+        return False
+    return True
 
 
 def cell(value: Any) -> Any:
@@ -20,6 +36,6 @@ def cell(value: Any) -> Any:
 
 
 def uncell(value: Any) -> Any:
-    """Undo `cell`."""
-    guarded = isinstance(value, str) and value[:1] == "'" and value[1:].startswith(FORMULA_STARTS)
+    """Take off the apostrophe of text that would otherwise pass for something else."""
+    guarded = isinstance(value, str) and value[:1] == "'" and could_mislead(value[1:])
     return value[1:] if guarded else value

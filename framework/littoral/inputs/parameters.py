@@ -71,10 +71,14 @@ Map = Annotated[Field | None, pydantic.BeforeValidator(_as_field)]
 
 def tidied(value: Any, annotation: Any) -> Any:
     """Forgive stray spaces and letter case in text, and take NumPy's numbers as Python's."""
-    if hasattr(value, "item") and getattr(value, "ndim", None) == 0:
+    if hasattr(value, "item") and getattr(value, "ndim", None) == 0 and value.dtype.kind in "biufU":
         return value.item()
     if not isinstance(value, str):
         return value
+    if annotation is str:
+        return value
+    if annotation is Any:
+        return None if value.lower() == "none" else value
     value = value.strip()
     if get_origin(annotation) is Literal:
         return next((c for c in get_args(annotation) if str(c).lower() == value.lower()), value)

@@ -14,6 +14,7 @@ from littoral.pictures.spaces import add_key, close_up, draw_space
 from littoral.runs.model import Model
 from littoral.runs.result import Result
 from littoral.simulation import Simulation
+from littoral.storage.files import plain
 
 MAX_PANELS = 9
 
@@ -61,7 +62,13 @@ def write_run_report(model: Model, sim: Simulation, result: Result, plots: bool)
         _agents(report, model, sim)
     report.heading("Parameters")
     rows = [
-        (name, info["parameters"][name], "" if default == value else shown(default), unit, meaning)
+        (
+            name,
+            info["parameters"][name],
+            "" if plain(default) == plain(value) else shown(default),
+            unit,
+            meaning,
+        )
         for name, default, unit, meaning in described(type(model.params))
         for value in [getattr(model.params, name)]
     ]
@@ -82,7 +89,7 @@ def write_run_report(model: Model, sim: Simulation, result: Result, plots: bool)
 
 
 def _series(report: Report, model: Model, result: Result) -> None:
-    series = result.series.select_dtypes("number")
+    series = result.series.select_dtypes(["number", "bool"], ["complex", "timedelta"]).astype(float)
     names = [name for name in series if name != "time"]
     if not names:
         return

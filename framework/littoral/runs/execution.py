@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,20 +12,22 @@ from typing import Any
 import littoral
 from littoral.compilation import is_compiled
 from littoral.errors import InputError, StorageError
-from littoral.inputs.formulas import cell
 from littoral.inspection import column_for, state_names
 from littoral.plugins import source_hash
 from littoral.rules.bases import parameter_names, rule_attributes
+from littoral.rules.copies import SCALARS
 from littoral.runs.model import Model
-from littoral.runs.recording import Recorder, Row, Watch
-from littoral.runs.result import FORMAT_VERSION, Interrupted, Result
+from littoral.runs.recording import Recorder, Row, Watch, doubt_unless_kept
+from littoral.runs.result import BUILT_IN, FORMAT_VERSION, Interrupted, Result, kinds_of
 from littoral.runs.setup import Setup
 from littoral.runs.stored_setup import decode_setup, encode_setup
 from littoral.simulation import Simulation
 from littoral.storage import checkpoints
-from littoral.storage.files import atomic, plain, read_json, write_json, writing
+from littoral.storage.files import plain, read_json, write_json, writing
 from littoral.storage.folders import Claim
 from littoral.storage.snapshots import snapshot
+from littoral.storage.tables import read_header, write_values
+from littoral.storage.values import line
 
 DOUBT = "Warning: "  # begins each of the engine's doubts in a run's message
 
@@ -149,6 +150,7 @@ class FolderRun:
             length, recorder.rows, recorder.last_time = self.mark.values()
             if not path.exists() or path.stat().st_size < length:
                 raise StorageError(f"{path} is shorter than its checkpoint says: it is damaged.")
+            recorder.columns = read_header(path)
         if self.claim is None:
             self._write_info(status="partial", message="The run is partial: it has been resumed.")
         every = self.info["checkpoint_every"]
@@ -175,10 +177,8 @@ class FolderRun:
         return Result(self.info, self.folder, self.sim)
 
     def _keep(self, row: Row) -> None:
-        text = io.StringIO()
-        lines = [row, row.values()] if self._recorder.rows == 0 else [row.values()]
-        csv.writer(text, lineterminator="\n").writerows(map(cell, line) for line in lines)
-        data = text.getvalue().encode()
+        header = line(row) if self._recorder.rows == 0 else ""
+        data = (header + line(row.values())).encode()
         with writing(self.folder / "series.csv"):
             while data:
                 data = data[self._series.write(data) :]
@@ -213,12 +213,17 @@ class FolderRun:
 
 def _write_agents(sim: Simulation, path: Path) -> None:
     """`sim.table()` as CSV, a row at a time, so that a million agents need no more memory."""
-    agents, placed = sim.agents(), sim.space is not None
-    names = state_names(agents)
-    with atomic(path) as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["id", "kind", "x", "y", "size", *map(column_for, names)])
-        for agent in agents:
+    names, placed = state_names(sim, kinds_of(sim)), sim.space is not None
+    seen = set(SCALARS)
+
+    def rows() -> Iterator[list[object]]:
+        for agent in sim.agents():
             x, y = (agent.x, agent.y) if placed else (None, None)
-            state = [cell(getattr(agent, name, None)) for name in names] if names else ()
-            writer.writerow((agent.id, type(agent).__name__, x, y, agent.size, *state))
+            state = [getattr(agent, name, None) for name in names] if names else []
+            if not seen.issuperset(map(type, state)):
+                seen.update(map(type, state))
+                for name, value in zip(names, state, strict=True):
+                    doubt_unless_kept(sim, f"{type(agent).__name__}.{name}", value)
+            yield [agent.id, type(agent).__name__, x, y, agent.size, *state]
+
+    write_values(path, [*BUILT_IN, *map(column_for, names)], rows())

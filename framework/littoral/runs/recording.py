@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -10,10 +11,13 @@ from math import inf, nextafter
 from typing import Any
 
 from littoral.errors import RuleError
+from littoral.rules.copies import SCALARS, copied
 from littoral.runs.model import Model
 from littoral.simulation import Simulation
+from littoral.storage.values import is_kept, simple
 from littoral.time.beat import Beat
 
+INTERRUPTED = "interrupted by Ctrl-C"
 Row = dict[str, Any]
 Progress = Callable[[float, float], None]
 """Told how much is done, and how much there is to do."""
@@ -22,15 +26,55 @@ Watch = Callable[[Model, Simulation, float, float], None]
 
 def observed(model: Model, sim: Simulation) -> Row:
     """The row for this moment: the time, the model's columns, then those of rules."""
-    row: Row = {"time": sim.now, **model.observe(sim)}
+    row: Row = {"time": sim.now, **_seen_by(model, sim, sim)}
     for rule in sim.rules:
-        if more := rule.observe():
+        if more := _seen_by(rule, sim):
             if clash := row.keys() & more.keys():
                 raise RuleError(
                     f"{rule!r}.observe gives a column that exists already: {clash.pop()}."
                 )
             row.update(more)
     return row
+
+
+def _seen_by(observer: Any, sim: Simulation, *arguments: Simulation) -> Row:
+    """What an `observe` returns, in values that nothing can change afterwards."""
+    before = sim.rng._progress(), sim._last_id, sim.timeline.scheduled, sim.count()
+    seen = observer.observe(*arguments)
+    after = sim.rng._progress(), sim._last_id, sim.timeline.scheduled, sim.count()
+    name = f"{type(observer).__name__}.observe"
+    if after != before:
+        deed = "changes the simulation" if after[1:] != before[1:] else "draws from sim.rng"
+        message = (
+            f"{name} {deed}, so how often the run is recorded changes what happens in it. Do that "
+            "in a StepRule, and only report its result here."
+        )
+        if sim.check:
+            raise RuleError(message)
+        sim.doubt(name, message)
+    if not hasattr(seen, "keys"):
+        if seen or arguments:
+            raise RuleError(
+                f"{name} returns {reprlib.repr(seen)}. It must return a dict, such as "
+                '{"crabs": sim.count(Crab)}.'
+            )
+        return {}
+    row = dict(seen)
+    for column, value in row.items():
+        if type(value) not in SCALARS:
+            row[column] = copied(simple(value))
+            doubt_unless_kept(sim, f"The column {column} of {name}", value)
+    return row
+
+
+def doubt_unless_kept(sim: Simulation, what: str, value: object) -> None:
+    """Say so if a value will be stored as no more than its text."""
+    if what not in sim.doubts and not is_kept(value):
+        sim.doubt(
+            what,
+            f"{what} holds a {type(value).__name__}, of which a folder or a study keeps only the "
+            "text. Use numbers, text, containers, arrays or DataFrames.",
+        )
 
 
 class Recorder:
@@ -49,14 +93,20 @@ class Recorder:
         self.interrupted = False
         self._beat = Beat(every)
         self._keep = keep
-        self._columns: list[str] | None = None
+        self.columns: list[Any] = []
 
     def take_row(self) -> None:
         """Record the present moment."""
         row = observed(self.model, self.sim)
-        self._columns = self._columns or list(row)
-        if list(row) != self._columns:
-            raise RuleError(f"The series' columns changed at time {self.sim.now:g}; they must not.")
+        self.columns = self.columns or list(row)
+        if list(row) != self.columns:
+            for name in sorted(map(str, row.keys() ^ set(self.columns))):
+                raise RuleError(
+                    f"The series' columns changed at time {self.sim.now:g}, where {name} comes or "
+                    f"goes. Have {type(self.model).__name__}.observe, and that of each rule, give "
+                    "every column every time."
+                )
+            row = {name: row[name] for name in self.columns}
         self._keep(row)
         self.rows += 1
         self.last_time = self.sim.now
@@ -83,7 +133,7 @@ class Recorder:
                 sim.run(
                     min(until, row_due, save_due, max(sim.now + stride, nextafter(sim.now, inf)))
                 )
-                if self.interrupted:
+                if self.interrupted and sim.stop_reason in (None, INTERRUPTED):
                     break
                 if sim.now == row_due:
                     self.take_row()
@@ -110,13 +160,16 @@ class Recorder:
         def interrupt(*_: object) -> None:
             signal.signal(signal.SIGINT, signal.default_int_handler)
             self.interrupted = True
-            self.sim.stop("interrupted")
+            if self.sim.stop_reason is None:
+                self.sim.stop(INTERRUPTED)
 
         signal.signal(signal.SIGINT, interrupt)
         try:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+            if self.sim.stop_reason not in (None, INTERRUPTED):
+                self.interrupted = False  # the run has ended by itself in that very event
 
 
 def _after(beat: Beat | None, now: float) -> float:

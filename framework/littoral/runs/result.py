@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-import io
-from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from littoral.errors import StorageError
-from littoral.inputs.formulas import uncell
+from littoral.inspection import agent_table
+from littoral.rules.copies import SCALARS, copied
 from littoral.simulation import Simulation
 from littoral.storage.files import check_version, read_json
+from littoral.storage.tables import frame, read_csv
+from littoral.storage.values import packed_or_text, simple, unpacked
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+BUILT_IN = ["id", "kind", "x", "y", "size"]
 
 
 class Result:
     """One run. `info` is what its run.json holds: the model, parameters, rules and seed.
 
-    `simulation` is its final state, unless the result was loaded from a folder.
+    `simulation` is its final state, unless the result was loaded from a folder or unpickled. To
+    run that on changes neither `series` nor `agents`.
     """
 
     def __init__(
@@ -34,9 +36,26 @@ class Result:
     ) -> None:
         self.info = info
         self.folder = folder
-        self.simulation = simulation
+        self._simulation = simulation
         self._rows = rows
-        self._agents: Callable[[], pd.DataFrame] = simulation.table if simulation else self._stored
+
+    def __getstate__(self) -> dict[str, Any]:
+        tables = {"series": _as_data(self.series), "agents": _as_data(self.agents)}
+        return {
+            **vars(self),
+            **tables,
+            "simulation": None,
+            "_simulation": None,
+            "_rows": None,
+            "_final": None,
+        }
+
+    @cached_property
+    def simulation(self) -> Simulation | None:
+        """The run as it ended."""
+        if self._simulation is not None:
+            _ = self._final  # before anyone can change it
+        return self._simulation
 
     @classmethod
     def _load(cls, folder: Path) -> Result:
@@ -65,25 +84,43 @@ class Result:
     @cached_property
     def series(self) -> pd.DataFrame:
         """What was recorded, with `time` first."""
-        import pandas as pd
-
         if self._rows is not None:
-            return pd.DataFrame(self._rows)
+            return frame({name: [row[name] for row in self._rows] for name in self._rows[0]})
         assert self.folder is not None
-        return read_csv(self.folder / "series.csv")
+        return read_csv(self.folder / "series.csv", self.info["format_version"] > 1)
 
     @cached_property
     def agents(self) -> pd.DataFrame:
         """The agents alive at the end: id, kind, x, y and size, then their state."""
-        return self._agents()
-
-    def _stored(self) -> pd.DataFrame:
-        import pandas as pd
-
+        if self._simulation is not None:
+            return frame(self._final)
         assert self.folder is not None
-        if self.status == "partial" and not (self.folder / "agents.csv").exists():
-            return pd.DataFrame(columns=["id", "kind", "x", "y", "size"])
-        return read_csv(self.folder / "agents.csv")
+        if self.status != "complete" and not (self.folder / "agents.csv").exists():
+            return frame({name: [] for name in BUILT_IN})
+        return read_csv(self.folder / "agents.csv", self.info["format_version"] > 1)
+
+    @cached_property
+    def _final(self) -> dict[str, Any]:
+        assert self._simulation is not None
+        table = agent_table(self._simulation, kinds_of(self._simulation))
+        for name in list(table)[len(BUILT_IN) :]:
+            if not SCALARS.issuperset(map(type, table[name])):
+                table[name] = copied(list(map(simple, table[name])))
+        return table
+
+
+def kinds_of(sim: Simulation) -> list[type]:
+    """The classes of agent that a simulation's model declares."""
+    kinds = getattr(sim._model, "agents", ())
+    return list(kinds) if isinstance(kinds, (list, tuple)) else []
+
+
+def _as_data(table: pd.DataFrame) -> pd.DataFrame:
+    """A table that needs none of the user's classes, nor the simulation."""
+    table = table.copy()
+    for name in table.columns[table.dtypes == "object"]:
+        table[name] = frame({name: [unpacked(packed_or_text(v)) for v in table[name]]})[name]
+    return table
 
 
 class Interrupted(KeyboardInterrupt):
@@ -92,25 +129,3 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, message: str, result: Any) -> None:
         super().__init__(message)
         self.result = result
-
-
-def read_csv(path: Path) -> pd.DataFrame:
-    """One of our own tables, with every digit, and without a last line that was cut short."""
-    import pandas as pd
-
-    inexact = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)  # in its default parser
-    try:
-        data = path.read_bytes()
-        table = pd.read_csv(
-            io.BytesIO(data[: data.rfind(b"\n") + 1]),
-            **({"float_precision": "round_trip"} if inexact else {}),
-            keep_default_na=False,
-            na_values=[""],
-        )
-    except pd.errors.EmptyDataError:
-        return pd.DataFrame(columns=["time"])
-    except (OSError, ValueError) as error:
-        raise StorageError(f"Cannot read {path}: {error}") from None
-    for name in table.select_dtypes(exclude=["number", "bool"]):
-        table[name] = table[name].map(uncell)
-    return table.rename(columns=uncell)

@@ -14,6 +14,8 @@ from typing import IO, Any
 from littoral.errors import StorageError
 from littoral.inputs.formulas import cell
 
+MAX_SHOWN = 1000  # items of an array, in a readable stand-in
+
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
@@ -56,7 +58,9 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) 
 
 def plain(value: Any) -> Any:
     """A readable stand-in for a setting, in strict JSON."""
-    if getattr(value, "ndim", None) is not None:
+    if hasattr(value, "shape") and hasattr(value, "ndim") and not isinstance(value, type):
+        if value.size > MAX_SHOWN or not hasattr(value, "tolist"):
+            return f"{type(value).__name__} of {' × '.join(map(str, value.shape))}"
         return plain(value.tolist())
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)

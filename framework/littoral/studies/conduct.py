@@ -18,8 +18,9 @@ from littoral.runs.execution import describe_rule
 from littoral.runs.recording import Progress
 from littoral.runs.result import Interrupted
 from littoral.runs.setup import Options, Setup
-from littoral.storage.files import plain, write_csv
+from littoral.storage.files import plain
 from littoral.storage.folders import Claim, locked
+from littoral.storage.tables import write_values
 from littoral.studies.design import Case, identity, plan
 from littoral.studies.jobs import Job, Measure, Outcome
 from littoral.studies.store import TO_DO, Store
@@ -151,7 +152,7 @@ class Conduct:
         study = Study(store, folder)
         if folder is not None:
             header = study._header()
-            write_csv(folder / "results.csv", header, study._rows(header))
+            write_values(folder / "results.csv", header, study._rows(header))
         self.write_up(study, plots)
         if doubts := study._doubts():
             warnings.warn(doubts, LittoralWarning, stacklevel=4)

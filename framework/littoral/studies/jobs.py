@@ -5,6 +5,7 @@ from __future__ import annotations
 import copyreg
 import json
 import pickle
+import reprlib
 import sys
 import sysconfig
 import threading
@@ -18,12 +19,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from littoral.errors import InputError, LittoralError, LittoralWarning
+from littoral.errors import InputError, LittoralError, LittoralWarning, StorageError
 from littoral.plugins import LOADED, PluginFile, explained, is_ours
+from littoral.rules.copies import SCALARS
 from littoral.runs.execution import ending
 from littoral.runs.recording import Recorder, Row
 from littoral.runs.setup import Setup
 from littoral.simulation import Simulation
+from littoral.storage.values import packed, packed_or_text
 from littoral.studies.design import Case
 
 Measure = Callable[[Simulation], Mapping[str, Any]]
@@ -115,16 +118,32 @@ def _run(key: str, setup: Setup, measure: Measure | None) -> Outcome:
     if sim.count() and (sizes := sim.discs()[:, 2]).any():
         quantiles = np.quantile(sizes[sizes > 0], QUANTILES).tolist()
         final.setdefault("median_size", quantiles[len(quantiles) // 2])
-    for name, value in (measure(sim) if measure else {}).items():
-        (final if np.ndim(value) == 0 else extras)[name] = value
+    final = {name: packed_or_text(value) for name, value in final.items()}
+    for name, value in _measured(measure, sim).items():
+        is_array = isinstance(value, (list, tuple, range)) or getattr(value, "ndim", 0) > 0
+        try:
+            (extras if is_array else final)[name] = packed(value)
+        except StorageError as error:
+            raise InputError(f"The measure {name} cannot be stored: {error}") from None
     end = ending(model, sim)
-    series = {name: [row[name] for row in rows] for name in rows[0]}
-    packed = [zlib.compress(_json(part).encode(), 1) if part else None for part in (series, extras)]
-    return Outcome(key, end["status"], end["message"], _json(final), _json(quantiles), *packed)
+    series = {name: _packed_column([row[name] for row in rows]) for name in rows[0]}
+    parts = [zlib.compress(_json(part).encode(), 1) if part else None for part in (series, extras)]
+    return Outcome(key, end["status"], end["message"], _json(final), _json(quantiles), *parts)
 
 
-def _json(value: Any) -> str:
-    return json.dumps(value, separators=(",", ":"), default=lambda item: np.asarray(item).tolist())
+def _measured(measure: Measure | None, sim: Simulation) -> dict[str, object]:
+    found = measure(sim) if measure else {}
+    if not hasattr(found, "keys"):
+        raise InputError(f"measure returns {reprlib.repr(found)}. It must return a dict.")
+    return dict(found)
+
+
+def _packed_column(values: list[object]) -> list[object]:
+    return values if SCALARS.issuperset(map(type, values)) else list(map(packed_or_text, values))
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
 
 
 @lru_cache(maxsize=2)

@@ -149,7 +149,7 @@ def _bands(study: Study) -> Any:
     figure, panels = series_panels(names, study.info["columns"], study.info["time_unit"])
     for number, (labels, runs) in enumerate(study._configurations(series)):
         for name, panel in panels.items():
-            at = runs.groupby("time")[name].agg(["mean", "sem", "count"])
+            at = runs[name].astype(float).groupby(runs["time"]).agg(["mean", "sem", "count"])
             error = at["sem"] * critical_t(at["count"] - 1)
             style = _style(number)
             panel.plot(at.index, at["mean"], linewidth=1.2, label=study.name_of(labels), **style)
@@ -170,7 +170,7 @@ def _finals(study: Study) -> Any:
     groups = study._configurations()
     for name, panel in panels.items():
         for number, (labels, runs) in enumerate(groups):
-            values = runs[name].dropna()
+            values = runs[name].dropna().astype(float)
             spread = np.linspace(-0.15, 0.15, len(values))
             colour = _style(number)["color"]
             panel.plot(
@@ -204,7 +204,7 @@ def _sizes(study: Study) -> Any:
 
 def _responses(study: Study) -> Any:
     """Against the varied parameter with most values, with a line for each setting of the rest."""
-    results = study.results
+    results = study.results.astype(dict.fromkeys(study.measures, float))
     along = max(study.varied, key=lambda name: results[name].nunique())
     others = [name for name in study.varied if name != along]
     numeric = results[along].dtype.kind in "if" and np.isfinite(results[along]).all()

@@ -76,7 +76,7 @@ def sensitivity(
         import pandas as pd
 
         rows = []
-        means = study.results.groupby("point")[study.measures].mean()
+        means = study.results[study.measures].astype(float).groupby(study.results["point"]).mean()
         for measure in study.measures if not (study.failed or study.missing) else ():
             values = means[measure].to_numpy()
             if not np.isfinite(values).all() or np.ptp(values) == 0:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import combinations
 from pathlib import Path
@@ -12,7 +13,8 @@ import numpy as np
 
 from littoral.errors import StorageError
 from littoral.runs.execution import DOUBT
-from littoral.runs.result import read_csv
+from littoral.storage.tables import frame, read_csv
+from littoral.storage.values import unpacked
 from littoral.studies.jobs import QUANTILES
 from littoral.studies.store import Store
 
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 CONFIDENCE = 0.95
 ALL_PAIRS_UP_TO = 6
+NUMERIC = ("integer", "floating", "mixed-integer-float", "boolean")
 BOOKKEEPING = ("replicate", "seed", "status", "message")
 
 
@@ -57,10 +60,9 @@ class Study:
     @cached_property
     def results(self) -> pd.DataFrame:
         """A row for each run that has ended: its labels, seed, final values, status and message."""
-        import pandas as pd
-
         header = self._header()
-        return pd.DataFrame(list(self._rows(header)), columns=header)
+        rows = list(self._rows(header))
+        return frame({name: [row[k] for row in rows] for k, name in enumerate(header)})
 
     @cached_property
     def series(self) -> pd.DataFrame:
@@ -74,9 +76,11 @@ class Study:
 
     @cached_property
     def extras(self) -> list[dict[str, Any]]:
-        """For each row of `results`, the arrays that `measure` returned."""
+        """For each row of `results`, the arrays and tables that `measure` returned."""
         found = self._store.details("extras")
-        return [{k: np.array(v) for k, v in (arrays or {}).items()} for _, arrays in found]
+        return [
+            {k: _as_array(unpacked(v)) for k, v in (arrays or {}).items()} for _, arrays in found
+        ]
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -86,7 +90,7 @@ class Study:
         rows = []
         for labels, runs in self._configurations():
             for name in self.measures:
-                values = runs[name].dropna()
+                values = _numbers(runs[name])
                 error = values.sem() * critical_t(len(values) - 1)
                 mean = values.mean()
                 rows.append([*labels, name, len(values), mean, mean - error, mean + error])
@@ -104,7 +108,7 @@ class Study:
         few = len(groups) <= ALL_PAIRS_UP_TO
         pairs = combinations(groups, 2) if few else ((groups[0], other) for other in groups[1:])
         rows = [
-            [name, first, second, *welch(a[name].dropna(), b[name].dropna())]
+            [name, first, second, *welch(_numbers(a[name]), _numbers(b[name]))]
             for (first, a), (second, b) in pairs
             for name in self.measures
         ]
@@ -121,9 +125,15 @@ class Study:
 
     @property
     def measures(self) -> list[str]:
-        """The columns of `results` that hold final values."""
+        """The columns of `results` that hold final values. True counts as 1, and False as 0."""
+        from pandas.api.types import infer_dtype
+
         skip = {*self.varied, *BOOKKEEPING, "time"}
-        return [name for name in self.results.select_dtypes("number") if name not in skip]
+        return [
+            name
+            for name, column in self.results.items()
+            if name not in skip and infer_dtype(column) in NUMERIC
+        ]
 
     def name_of(self, labels: Any) -> str:
         """A configuration's name, from its values of `varied`."""
@@ -159,7 +169,7 @@ class Study:
             row = {
                 **run,
                 **_flat(run["labels"]),
-                **{self._column(k): v for k, v in run["final"].items()},
+                **{self._column(k): unpacked(v) for k, v in run["final"].items()},
             }
             yield [row.get(name) for name in header]
 
@@ -169,11 +179,29 @@ class Study:
         tables = []
         for labels, value in self._store.details(part):
             if value:
-                columns = {"quantile": QUANTILES, "size": value} if part == "sizes" else value
+                columns = (
+                    {"quantile": QUANTILES, "size": value}
+                    if part == "sizes"
+                    else {name: list(map(unpacked, values)) for name, values in value.items()}
+                )
                 renamed = {self._column(name): values for name, values in columns.items()}
-                tables.append(pd.DataFrame({**_flat(labels), **renamed}))
+                tables.append(frame({**_flat(labels), **renamed}))
         empty = pd.DataFrame(columns=[*self.varied, "replicate"])
         return pd.concat(tables, ignore_index=True) if tables else empty
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    return column.dropna().astype(float)
+
+
+def _as_array(value: object) -> object:
+    """A regular list of numbers or of text as an array. Anything else stays as it is."""
+    if isinstance(value, (list, tuple, range)):
+        with suppress(ValueError):  # its rows differ in length
+            array = np.array(value)
+            if array.dtype.kind in "biufc" or (array.dtype.kind == "U" and array.tolist() == value):
+                return array
+    return value
 
 
 def _flat(labels: dict[str, Any]) -> dict[str, Any]:

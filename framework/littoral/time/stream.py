@@ -120,6 +120,10 @@ class Scalars:
         """A number that every draw raises."""
         return 2 * BLOCK * self._loans - self._uniforms_left - self._exponentials_left
 
+    def _progress(self) -> int:
+        """`_position`, for code that is not compiled."""
+        return self._position()
+
     def _freeze(self) -> None:
         """Until `_thaw`, any draw raises `Frozen` and leaves the stream as it was."""
         self._frozen = self._uniforms_left, self._exponentials_left
