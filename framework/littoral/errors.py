@@ -25,6 +25,10 @@ class StorageError(LittoralError):
     """A folder, study or checkpoint that cannot be written or read."""
 
 
+class OutOfMemoryError(LittoralError, MemoryError):
+    """Work that would outgrow the memory that is left."""
+
+
 class LittoralWarning(UserWarning):
     """Something that runs, but may not give what was meant."""
 

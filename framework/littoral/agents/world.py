@@ -16,6 +16,7 @@ from littoral.agents.registry import Registry
 from littoral.agents.sizes import SizeSum
 from littoral.compilation import imitate_signatures
 from littoral.errors import InputError, LittoralWarning, PlacementError
+from littoral.memory import require_room
 from littoral.space.base import Space
 from littoral.time.calls import NO_YIELD, Call, Owner, is_lazy
 from littoral.time.events import Event, Queue, Timeline
@@ -102,6 +103,8 @@ class World:
             raise InputError(f"{agent!r} is not a new agent. None can be added twice.")
         if self.tracker.guarded:
             raise self.tracker.meddling()
+        if self._last_id & 0xFFFF == 0xFFFF:
+            require_room(self.notices.agents, self.timeline.now)
         population = self.registry.population(type(agent))
         agent._solid_ = population.solid
         if self.space is not None:

@@ -7,7 +7,7 @@ import pickle
 import warnings
 from collections.abc import Mapping, Sequence
 from types import BuiltinFunctionType, FunctionType, GeneratorType, MethodType, ModuleType
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from littoral.agents.agent import Agent
 from littoral.agents.declared import fill
@@ -81,10 +81,10 @@ def copied(value: T, stand_ins: Mapping[int, object] | None = None) -> T:
     except MemoryError:
         raise
     except Exception:  # users' objects refuse in many ways
-        if type(value) is dict:
-            return {k: copied(v, stand_ins) for k, v in value.items()}  # type: ignore[return-value]
-        if type(value) is list:
-            return [copied(item, stand_ins) for item in value]  # type: ignore[return-value]
+        if isinstance(value, dict) and value.__class__ is dict:
+            return cast(T, {key: copied(item, stand_ins) for key, item in value.items()})
+        if isinstance(value, list) and value.__class__ is list:
+            return cast(T, [copied(item, stand_ins) for item in value])
         return value
 
 

@@ -1,0 +1,1 @@
+"""Where a result came from: whose code, which values, which files and which build."""
