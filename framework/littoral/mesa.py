@@ -9,7 +9,7 @@ import mesa
 import numpy as np
 from mesa.agent import AgentSet
 
-from littoral.runs.execution import ending
+from littoral.runs.record import ending
 from littoral.runs.recording import observed
 from littoral.runs.setup import Options, Setup
 from littoral.storage.checkpoints import continued

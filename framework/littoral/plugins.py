@@ -17,13 +17,13 @@ from types import ModuleType
 from typing import Any
 
 from littoral.errors import InputError, unknown
+from littoral.ownership import is_users_frame
 
 GROUPS = {
     "model": "littoral.models",
     "rule": "littoral.rules",
     "experiment": "littoral.experiments",
 }
-OURS = ("littoral", "littoral_models", "littoral_experiments")
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,13 @@ class PluginFile:
                 f for f in traceback.extract_tb(error.__traceback__) if f.filename == self.path
             ]
             line = frames[-1].lineno if frames else getattr(error, "lineno", "?")
+            deepest = _last_place(error)
+            if isinstance(error, SyntaxError):
+                deepest = f"{error.filename}, line {error.lineno}"
+            within = f" ({deepest})" * (not deepest.startswith(self.path))
             raise InputError(
                 f"The plugin file {self.path} failed to import, at line {line}: "
-                f"{type(error).__name__}: {getattr(error, 'msg', None) or error}"
+                f"{type(error).__name__}: {getattr(error, 'msg', None) or error}{within}"
             ) from error
         LOADED[name] = self
         return module
@@ -132,16 +136,14 @@ def load_reference(reference: str, what: str) -> Any:
 
 
 def explained(error: BaseException) -> str:
-    """An error's message and notes, and the last line of a plugin file that led to it."""
-    files = {plugin.path for plugin in LOADED.values()}
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
-    place = [f"({frames[-1].filename}, line {frames[-1].lineno})"] if frames else []
+    """An error's message and notes, and the last line of the user's code that led to it."""
+    place = [f"({where})"] if (where := _last_place(error)) else []
     return " ".join([str(error), *getattr(error, "__notes__", ()), *place])
 
 
-def is_ours(module: str) -> bool:
-    """Whether a module ships with Littoral, and so may change from one release to the next."""
-    return module.partition(".")[0] in OURS
+def _last_place(error: BaseException) -> str:
+    steps = [step for step in traceback.walk_tb(error.__traceback__) if is_users_frame(step[0])]
+    return f"{steps[-1][0].f_code.co_filename}, line {steps[-1][1]}" if steps else ""
 
 
 @lru_cache(maxsize=256)

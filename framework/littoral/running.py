@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Unpack
@@ -13,14 +13,17 @@ from typing import Unpack
 from littoral.compilation import is_compiled
 from littoral.errors import LittoralWarning, StorageError
 from littoral.rules.copies import part
-from littoral.runs.execution import FolderRun, run_in_memory
+from littoral.runs.account import input_paths
+from littoral.runs.execution import NAMES, FolderRun, run_in_memory
 from littoral.runs.model import Model
+from littoral.runs.record import read_record
 from littoral.runs.recording import Progress, Watch
 from littoral.runs.result import Interrupted, Result
+from littoral.runs.resuming import run_to_resume, taken_up
 from littoral.runs.setup import Options, Setup
 from littoral.simulation import Simulation
-from littoral.storage.folders import locked
-from littoral.time.beat import Beat
+from littoral.storage.folders import Claim, check_not_inputs, locked
+from littoral.storage.inventory import REPORT, RUN, STUDY
 
 Folder = str | os.PathLike[str]
 
@@ -57,17 +60,17 @@ def run(
     setup = Setup.of(model, options, seed)
     setup.warn()
     say_if_slow()
-    if checkpoint_every is not None:
-        Beat(checkpoint_every, "checkpoint_every")
-        if out is None:
-            raise StorageError("checkpoint_every needs a folder to write to: give out=.")
-    with _watching(progress, video, out) as watch, _parting(setup):
+    setup.check_times(checkpoint_every)
+    if checkpoint_every is not None and out is None:
+        raise StorageError("checkpoint_every needs a folder to write to: give out=.")
+    if video is not None:
+        _check_video(Path(video), out, force, input_paths(setup))
+    with _watching(progress, video) as watch, _parting(setup):
         if out is None:
             return run_in_memory(setup, watch)
         with locked(Path(out)):
-            return _reported(
-                FolderRun.begin(setup, Path(out), checkpoint_every, force), watch, plots
-            )
+            job = FolderRun.begin(setup, Path(out), checkpoint_every, force)
+            return _reported(job, watch, plots)
 
 
 def build(
@@ -94,20 +97,23 @@ def resume(
 
     This runs the plugin files that the run was made with, and refuses any that has been edited.
     """
-    if (Path(folder) / "sweep.sqlite").is_file():
-        raise StorageError(f"{folder} holds a study. To finish it, give the same command again.")
-    if not (Path(folder) / "run.json").is_file():
-        raise StorageError(
-            f"There is no run in {folder}. If one was killed as it began, start it again."
-        )
-    with locked(Path(folder)):
-        stored = Result._load(Path(folder))
-        done = stored.status == "complete" and until in (None, stored.info["until"])
-        if (done or stored.status == "stopped") and (Path(folder) / "report.html").exists():
-            return stored
+    folder = Path(folder)
+    with locked(folder) if folder.is_dir() else nullcontext():
+        place = run_to_resume(folder)
+        if not (place / RUN).is_file():
+            raise StorageError(
+                f"{folder} holds a study. To finish it, give the same command again."
+                if (folder / STUDY).is_file()
+                else f"There is no run in {folder}. If one was killed as it began, start it again."
+            )
+        info = read_record(place / RUN)
+        done = info["status"] == "complete" and until in (None, info["until"])
+        if (done or info["status"] == "stopped") and (place / REPORT).exists():
+            Claim(folder, place, NAMES).commit()
+            return Result._load(folder)
         say_if_slow()
         with _watching(progress) as watch:
-            return _reported(FolderRun.resume(stored, until), watch, plots)
+            return _reported(taken_up(folder, place, until), watch, plots)
 
 
 @cache
@@ -131,18 +137,22 @@ def _parting(setup: Setup) -> Iterator[None]:
             part(rule)
 
 
+def _check_video(path: Path, out: Folder | None, force: bool, inputs: list[str]) -> None:
+    from littoral.pictures.video import is_our_video
+
+    if not (path.parent.is_dir() or path.parent == Path(out or "")):
+        raise StorageError(f"Cannot write {path}: there is no folder {path.parent}.")
+    check_not_inputs([path], inputs)
+    if path.exists() and not (force or is_our_video(path)):
+        raise StorageError(f"{path} exists already. Choose another name, or use --force.")
+
+
 @contextmanager
-def _watching(
-    progress: Progress | None, video: Folder | None = None, out: Folder | None = None
-) -> Iterator[Watch | None]:
+def _watching(progress: Progress | None, video: Folder | None = None) -> Iterator[Watch | None]:
     """What looks in on a run as it goes: the progress bar and the camera."""
     from littoral.pictures.video import Video
 
     camera = None if video is None else Video(Path(video))
-    if video is not None and not (
-        Path(video).parent.is_dir() or Path(video).parent == Path(out or "")
-    ):
-        raise StorageError(f"Cannot write {video}: there is no folder {Path(video).parent}.")
 
     def watch(model: Model, sim: Simulation, done: float, total: float) -> None:
         if progress is not None:
@@ -162,4 +172,6 @@ def _reported(job: FolderRun, watch: Watch | None, plots: bool) -> Result:
     write_run_report(job.model, job.sim, result, plots)
     if result.status == "partial":
         raise Interrupted(f"{result.message} Its rows are in {result.folder}.", result)
+    job.claim.commit()
+    result._moved(job.claim.folder)
     return result

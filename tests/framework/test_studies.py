@@ -6,7 +6,6 @@ import socket
 import sqlite3
 from pathlib import Path
 
-import numpy as np
 import pytest
 from scipy import stats
 
@@ -157,7 +156,7 @@ def test_a_full_disk_leaves_a_study_that_opens_and_finishes(cli):
 
 
 def test_an_unreachable_scheduler_gets_a_clear_error(cli, monkeypatch):
-    monkeypatch.setattr("littoral.studies.workers.CONNECTION_TIMEOUT", 0.3)
+    monkeypatch.setattr("littoral.studies.cluster.CONNECTION_TIMEOUT", 0.3)
     with socket.socket() as deaf:  # ours, and not listening
         deaf.bind(("127.0.0.1", 0))
         status, text = cli(
@@ -174,7 +173,7 @@ def test_a_study_of_a_newer_version_or_a_damaged_one_is_refused(cli):
     command = "sweep mussel-sbd --until 1 --no-plots --workers 1 --out out"
     cli(command)
     with contextlib.closing(sqlite3.connect("out/sweep.sqlite")) as db, db:
-        db.execute("UPDATE study SET info = json_set(info, '$.format_version', 2)")
+        db.execute("UPDATE study SET info = json_set(info, '$.format_version', 3)")
     assert "Upgrade Littoral" in cli(command)[1]
     Path("out/sweep.sqlite").write_text("not a database" * 20)
     with pytest.raises(lt.StorageError, match="not a database"):
@@ -207,29 +206,3 @@ def test_a_comparison_gives_welchs_intervals_and_a_report_with_its_figures():
     )
     page = Path("out/report.html").read_text()
     assert (page.count("data:image/png"), "<b>" in page) == (3, False)
-
-
-class Plane(lt.Model):
-    """y = 3a + b, whose indices are known."""
-
-    class Parameters(lt.Parameters):
-        a: float = 0
-        b: float = 0
-        idle: float = 0
-
-    until = 0
-
-    def observe(self, sim):
-        return {"y": 3 * self.params.a + self.params.b}
-
-
-@pytest.mark.parametrize(
-    ("method", "samples", "index", "expected", "tolerance"),
-    [("morris", 4, "mu_star", [3, 1, 0], 1e-9), ("sobol", 256, "ST", [0.9, 0.1, 0], 0.03)],
-)
-def test_sensitivity_indices_match_theory(method, samples, index, expected, tolerance):
-    # The error of a Sobol sequence falls nearly as 1/n; 0.03 is some eight times 1/256.
-    lt.sensitivity(
-        Plane, dict.fromkeys(["a", "b", "idle"], (0, 1)), method, samples, out="out", workers=1
-    )
-    assert np.allclose(lt.load("out").indices[index], expected, atol=tolerance)

@@ -22,7 +22,7 @@ Set = Annotated[
     ),
 ]
 Config = Annotated[
-    Path | None, Option(metavar="FILE.toml", help="Read options and parameters from a file.")
+    Path | None, Option(metavar="FILE", help="Read options from a TOML file, or repeat a run.json.")
 ]
 Until = Annotated[float | None, Option(metavar="T", help="When to stop.")]
 Every = Annotated[float | None, Option(metavar="DT", help="How often to record.")]
@@ -90,9 +90,7 @@ def gathered(given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     The command line wins, and its rules join the file's. Keys of the file that are for another
     command are an error, so that none is ignored.
     """
-    from littoral.inputs.config import read_config
-
-    options = read_config(given["config"]) if given["config"] else {"params": {}}
+    options = _configured(given)
     for name in options.keys() - {"params", "model", *given}:
         raise InputError(f"{given['config']} sets {name}, which this command does not take.")
     model = options.pop("model", None)
@@ -106,11 +104,32 @@ def gathered(given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     for name in "rules", "without":
         options[name] = [*options.get(name, ()), *(given[name] or ())]
     options["params"].update(assignment(text, "--set") for text in given["set_"] or ())
-    if "start" in options:  # like `resume`, this runs the plugin files that the run was made with
+    if isinstance(
+        options.get("start"), Path
+    ):  # like `resume`, this runs the plugin files that the run was made with
         from littoral.storage import checkpoints, code
 
-        code.load_plugin_files(checkpoints.read(options["start"])["code"])
+        code.load_plugin_files(checkpoints.read(options["start"])["code"], options["start"])
     return model, options
+
+
+def _configured(given: dict[str, Any]) -> dict[str, Any]:
+    path = given["config"]
+    if path is None:
+        return {"params": {}}
+    if path.suffix.lower() != ".json":
+        from littoral.inputs.config import read_config
+
+        return read_config(path)
+    from littoral.runs.repeating import options_of
+    from littoral.storage.folders import check_not_inputs
+
+    if given.get("force") and given["out"]:
+        check_not_inputs([given["out"] / "run.json"], [path])
+    options = options_of(path)
+    if "checkpoint_every" not in given:
+        options.pop("checkpoint_every", None)
+    return options
 
 
 def assignment(text: str, flag: str) -> tuple[str, str]:
@@ -133,7 +152,7 @@ def varied(texts: list[str] | None, bounds: bool = False) -> dict[str, Any]:
         except ValueError:  # a value with a colon in it, such as FILE.py:function
             ends = []
         if bounds:
-            vary[name] = ends if len(parts) == 2 else []
+            vary[name] = [*ends, *parts[2:]]
         elif ends:
             vary[name] = _range(name, ends[0], ends[1], parts[2:])
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -43,11 +44,10 @@ def run(
     name, options = o.gathered(locals())
     from littoral.storage.folders import unused
 
-    out = out or unused(name.rpartition(":")[2])
-    with working() as bars:
+    with nullcontext(out) if out else unused(name.rpartition(":")[2]) as folder, working() as bars:
         result = lt.run(
             name,
-            out=out,
+            out=folder,
             force=force,
             plots=not no_plots,
             video=video,

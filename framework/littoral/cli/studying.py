@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,7 +24,8 @@ def study(
     sensitivity: Annotated[
         str | None,
         Option(
-            metavar="morris|sobol", help="For a sweep: give indices over each --vary NAME=LOW:HIGH."
+            metavar="morris|sobol",
+            help="For a sweep: give indices over each --vary NAME=LOW:HIGH[:log].",
         ),
     ] = None,
     samples: Annotated[int, Option(metavar="N", help="The size of a sensitivity design.")] = 16,
@@ -73,7 +75,7 @@ def study(
     if sensitivity or kind == "compare":
         table = done.indices if sensitivity else done.differences
         print_table(list(table), table.head(60).to_numpy().tolist())
-    print(f"Report: {out / 'report.html'}")
+    print(f"Report: {(done.folder or out) / 'report.html'}")
     if done.failed:
         raise Exit(1)
 
@@ -105,11 +107,10 @@ def experiment(
     from littoral.studies.experiment import CLAIM_COLUMNS, perform
 
     function = find("experiment", name)
-    out = out or unused(name.rpartition(":")[2])
-    with working() as bars:
+    with nullcontext(out) if out else unused(name.rpartition(":")[2]) as folder, working() as bars:
         done = perform(
             function,
-            out,
+            folder,
             force,
             quick=quick,
             seed=seed,
@@ -118,4 +119,4 @@ def experiment(
             progress=bars,
         )
     print_table(CLAIM_COLUMNS, done.claims)
-    print(f"Report: {out / 'report.html'}")
+    print(f"Report: {folder / 'report.html'}")

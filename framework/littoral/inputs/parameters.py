@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 import pydantic
@@ -49,17 +51,38 @@ def parameter(default: Any, meaning: str, unit: str = "", **limits: Any) -> Any:
     return pydantic.Field(default, description=meaning, json_schema_extra={"unit": unit}, **limits)
 
 
+_MAPS: ContextVar[dict[str, Field | None] | None] = ContextVar("maps", default=None)
+
+
+@contextmanager
+def maps_kept_in(read: dict[str, Field | None]) -> Iterator[None]:
+    """Read each map's file once, so that all runs get the same map, wherever they are made."""
+    token = _MAPS.set(read)
+    try:
+        yield
+    finally:
+        _MAPS.reset(token)
+
+
+def _field_in(source: str) -> Field | None:
+    if ".py:" in source:
+        from littoral.plugins import load_reference
+
+        return _as_field(load_reference(source, "function"))
+    from littoral.inputs.maps import read_map
+
+    return read_map(source)
+
+
 def _as_field(value: Any) -> Field | None:
     if value is None or isinstance(value, Field):
         return value
     if isinstance(value, (str, os.PathLike)):
-        if ".py:" in os.fspath(value):
-            from littoral.plugins import load_reference
-
-            return _as_field(load_reference(os.fspath(value), "function"))
-        from littoral.inputs.maps import read_map
-
-        return read_map(value)
+        source, read = os.fspath(value), _MAPS.get()
+        read = {} if read is None else read
+        if source not in read:
+            read[source] = _field_in(source)
+        return read[source]
     if callable(value):
         return Field(value)
     raise InputError("must be a function of (x, y), a CSV file or FILE.py:function")

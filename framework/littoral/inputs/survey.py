@@ -46,7 +46,7 @@ class Survey:
             raise InputError(
                 f"{self.source} is in {self.unit}, but the model is in {unit}. Convert it."
             )
-        kinds = self._classes(classes)
+        kinds = self.classes(classes)
         self._check_inside(space, kinds)
         sizes = self._resolve_overlaps(space, [k for k, cls in enumerate(kinds) if cls.solid])
         for k, cls in enumerate(kinds):
@@ -59,7 +59,8 @@ class Survey:
     def _complaint(self, problem: str, rows: Sequence[int]) -> InputError:
         return InputError(f"{self.source}, {listed([self.lines[k] for k in rows])}: {problem}")
 
-    def _classes(self, classes: Sequence[type[Agent]]) -> list[type[Agent]]:
+    def classes(self, classes: Sequence[type[Agent]]) -> list[type[Agent]]:
+        """The class of each individual, given those of the model."""
         if self.kinds is None:
             return [classes[0]] * len(self.x)
         by_name = {cls.__name__.lower(): cls for cls in classes}

@@ -17,6 +17,12 @@ from littoral.storage.files import atomic
 
 FRAMES = 100
 FRAMES_A_SECOND = 12
+COMMENT = "Made with Littoral"
+
+
+def is_our_video(path: Path) -> bool:
+    """Whether Littoral wrote this file."""
+    return path.is_file() and COMMENT.encode() in path.read_bytes()
 
 
 class Video:
@@ -65,14 +71,24 @@ class Video:
 
         first, *rest = (Image.fromarray(frame) for frame in self._frames)
         first.save(
-            path, save_all=True, append_images=rest, duration=1000 // FRAMES_A_SECOND, loop=0
+            path,
+            save_all=True,
+            append_images=rest,
+            duration=1000 // FRAMES_A_SECOND,
+            loop=0,
+            comment=COMMENT,
         )
 
     def _mp4(self, path: Path) -> None:
         import imageio_ffmpeg
 
         height, width, _ = self._frames[0].shape
-        writer = imageio_ffmpeg.write_frames(str(path), (width, height), fps=FRAMES_A_SECOND)
+        writer = imageio_ffmpeg.write_frames(
+            str(path),
+            (width, height),
+            fps=FRAMES_A_SECOND,
+            output_params=["-metadata", f"comment={COMMENT}"],
+        )
         writer.send(None)
         for frame in self._frames:
             writer.send(frame)

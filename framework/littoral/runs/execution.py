@@ -2,76 +2,35 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import littoral
-from littoral.compilation import is_compiled
-from littoral.errors import InputError, StorageError
+from littoral.errors import StorageError
 from littoral.inspection import column_for, state_names
-from littoral.plugins import source_hash
-from littoral.rules.bases import parameter_names, rule_attributes
+from littoral.provenance.marks import Marker
+from littoral.provenance.places import Move
+from littoral.provenance.reads import Opened, noting
 from littoral.rules.copies import SCALARS
+from littoral.runs.account import Accountant, input_paths
 from littoral.runs.model import Model
+from littoral.runs.record import describe_run, ending
 from littoral.runs.recording import Recorder, Row, Watch, doubt_unless_kept
-from littoral.runs.result import BUILT_IN, FORMAT_VERSION, Interrupted, Result, kinds_of
+from littoral.runs.result import BUILT_IN, Interrupted, Result, kinds_of
 from littoral.runs.setup import Setup
-from littoral.runs.stored_setup import decode_setup, encode_setup
+from littoral.runs.stored_setup import encode_setup
 from littoral.simulation import Simulation
 from littoral.storage import checkpoints
-from littoral.storage.files import plain, read_json, write_json, writing
-from littoral.storage.folders import Claim
+from littoral.storage.files import write_json
+from littoral.storage.folders import Claim, check_room
+from littoral.storage.inventory import REPORT, RUN, RUN_FILES, hashes, sealed
+from littoral.storage.series import SeriesFile
 from littoral.storage.snapshots import snapshot
 from littoral.storage.tables import read_header, write_values
-from littoral.storage.values import line
 
-DOUBT = "Warning: "  # begins each of the engine's doubts in a run's message
-
-
-def describe_run(setup: Setup, model: Model, sim: Simulation) -> dict[str, Any]:
-    """The contents of run.json at the start."""
-    return {
-        "format": "littoral-run",
-        "format_version": FORMAT_VERSION,
-        "littoral_version": littoral.__version__,
-        "model": setup.name,
-        "seed": sim.seed,
-        "until": float(setup.until),
-        "every": float(setup.every),
-        "parameters": plain(dict(setup.params)),
-        "rules": [describe_rule(rule) for rule in sim.rules],
-        "without": list(setup.choices.dropped),
-        "engine": {"compiled": is_compiled(), "queue": sim.queue, "index": setup.index},
-        "notes": [*model.warnings(), *(setup.survey.notes if setup.survey else ())],
-        "status": "partial",
-        "message": "The run is partial: it is still going, or was killed.",
-    }
-
-
-def describe_rule(rule: Any) -> dict[str, Any]:
-    """A rule's name, the hash of its source, and its parameters."""
-    cls: Any = type(rule)
-    held = rule_attributes(rule)
-    values = {name: held.get(name, getattr(rule, name, None)) for name in parameter_names(cls)}
-    return {"name": repr(rule), "sha256": source_hash(cls), "parameters": plain(values)}
-
-
-def ending(model: Model, sim: Simulation, interrupted: bool = False) -> dict[str, Any]:
-    """What run.json says of how a run ended."""
-    if interrupted:
-        status, remarks = "partial", [f"Interrupted at time {sim.now:g}: the run is partial."]
-    elif sim.stop_reason is not None:
-        status, remarks = "stopped", [f"Ended at time {sim.now:g}: {sim.stop_reason}"]
-    else:
-        status, remarks = "complete", []
-    message = " ".join(
-        [*remarks, *model.remarks(sim), *(DOUBT + each for each in sim.doubts.values())]
-    )
-    return {"status": status, "message": message, "time": sim.now, "events": sim.events_fired}
+NAMES = (*RUN_FILES, RUN)
 
 
 def run_in_memory(setup: Setup, watch: Watch | None = None) -> Result:
@@ -90,108 +49,95 @@ def run_in_memory(setup: Setup, watch: Watch | None = None) -> Result:
 
 @dataclass
 class FolderRun:
-    """A run that streams its series to a folder, which the caller has locked.
+    """A run that streams its series to the place of its claim, in a folder that is locked.
 
-    A checkpoint records how long series.csv was when it was taken, so resuming cuts the file back
-    to that length and goes on. With no checkpoint, setup.json lets the run be made again.
+    A checkpoint records how series.csv stood when it was taken, so resuming cuts the file back to
+    that and goes on. With no checkpoint, setup.json lets the run be made again.
     """
 
-    folder: Path
+    claim: Claim
     model: Model
     sim: Simulation
     info: dict[str, Any]
-    claim: Claim | None = None
+    is_new: bool = True
     mark: dict[str, Any] | None = None  # where the series stood at the checkpoint resumed from
+    move: Move = field(default_factory=Move)
+    opened: Opened = field(default_factory=dict)
 
     @classmethod
     def begin(
-        cls, setup: Setup, folder: Path, checkpoint_every: float | None, force: bool
+        cls,
+        setup: Setup,
+        folder: Path,
+        checkpoint_every: float | None,
+        force: bool,
     ) -> FolderRun:
         """Build the run, and only then touch the folder."""
-        claim = Claim(folder, force)
-        try:
+        check_room(folder, force, NAMES, input_paths(setup))
+        opened: Opened = {}
+        with noting(opened):
             model, sim = setup.build()
             info = describe_run(setup, model, sim) | {"checkpoint_every": checkpoint_every}
-            stored = encode_setup(
-                replace(setup, seed=sim.seed if setup.start is None else setup.seed)
-            )
+            info |= {"home": str(folder.resolve()), "account": Accountant().account(setup)}
             if checkpoint_every is not None:
                 snapshot(sim)  # so that what cannot be saved is refused at once
-            write_json(folder / "setup.json", stored, indent=None)
-            write_json(folder / "run.json", info)
-        except BaseException:
-            claim.withdraw()
-            raise
-        return cls(folder, model, sim, info, claim)
+        stored = encode_setup(replace(setup, seed=sim.seed if setup.start is None else setup.seed))
+        claim = Claim.staked(folder, force, NAMES, [*input_paths(setup), *opened])
+        job = cls(claim, model, sim, info, opened=opened)
+        job.start_folder(stored)
+        return job
 
-    @classmethod
-    def resume(cls, result: Result, until: float | None) -> FolderRun:
-        """Take up a stored run from its checkpoint, or failing that from its start."""
-        folder, info = result.folder, result.info
-        assert folder is not None
-        info = info | {"until": info["until"] if until is None else float(until)}
-        if not info["until"] >= info.get("time", 0):
-            raise InputError(f"The run in {folder} has already reached time {info['time']:g}.")
-        saved = None
-        if (folder / checkpoints.FILE_NAME).exists():
-            saved = checkpoints.read(folder)
-        setup = decode_setup(read_json(folder / "setup.json"), folder, saved)
-        setup = replace(setup, until=info["until"])
-        setup.check_times()
-        model, sim = setup.build()
-        return cls(folder, model, sim, info, None, saved and saved["series"])
+    def start_folder(self, setup: object) -> None:
+        """Write what a run needs in order to be resumed."""
+        try:
+            write_json(self.claim.place / "setup.json", setup, indent=None)
+            self._write_info(files=dict.fromkeys(RUN_FILES) | self._hashes("setup.json"))
+        except BaseException:
+            self.claim.withdraw()
+            raise
 
     def run(self, watch: Watch | None) -> Result:
         """Run to the end, and leave the folder whole whatever happens."""
-        path = self.folder / "series.csv"
+        place, every = self.claim.place, self.info.get("checkpoint_every")
+        self._series = SeriesFile(place / "series.csv", self.mark)
         self._recorder = recorder = Recorder(self.model, self.sim, self.info["every"], self._keep)
-        length = 0
         if self.mark is not None:
-            length, recorder.rows, recorder.last_time = self.mark.values()
-            if not path.exists() or path.stat().st_size < length:
-                raise StorageError(f"{path} is shorter than its checkpoint says: it is damaged.")
-            recorder.columns = read_header(path)
-        if self.claim is None:
-            self._write_info(status="partial", message="The run is partial: it has been resumed.")
-        every = self.info["checkpoint_every"]
+            recorder.rows, recorder.last_time = self.mark["rows"], self.mark["time"]
+            recorder.columns = read_header(place / "series.csv")
+        if not self.is_new:
+            self._write_info(
+                status="partial",
+                message="The run is partial: it has been resumed.",
+                files=dict.fromkeys(RUN_FILES) | self._hashes("setup.json"),
+            )
         try:
-            with writing(path):
-                self._series = open(path, "ab", buffering=0)  # noqa: SIM115 - closed below
-                self._series.truncate(length)
-                self._series.seek(length)
-            with self._series:
+            with closing(self._series.open()), noting(self.opened, self.expected()):
                 recorder.run(self.info["until"], watch, every and (every, self._checkpoint))
                 self._last_checkpoint(wanted=every is not None or self.mark is not None)
                 recorder.finish()
         except KeyboardInterrupt:
             recorder.interrupted = True
         except Exception as error:
-            if self.claim is not None and recorder.rows <= 1:
-                self.claim.withdraw()
-            else:
-                error.add_note(f"The rows recorded before this are in {self.folder}.")
-                with suppress(Exception):
-                    self._close({"status": "failed", "message": str(error), "time": self.sim.now})
+            self._fail(error)
             raise
+        _write_agents(self.sim, place / "agents.csv")
         self._close(ending(self.model, self.sim, recorder.interrupted))
-        return Result(self.info, self.folder, self.sim)
+        return Result(self.info, place, self.sim)
+
+    def expected(self) -> Opened:
+        """The data files that the run has read so far, where they are now."""
+        return {self.move.forth(path): seen for path, seen in self.info.get("read", {}).items()}
 
     def _keep(self, row: Row) -> None:
-        header = line(row) if self._recorder.rows == 0 else ""
-        data = (header + line(row.values())).encode()
-        with writing(self.folder / "series.csv"):
-            while data:
-                data = data[self._series.write(data) :]
-        if self.claim is not None and self._recorder.rows == 1:
-            self.claim.commit()
+        self._series.write([row, row.values()] if self._recorder.rows == 0 else [row.values()])
 
     def _checkpoint(self) -> None:
         recorder = self._recorder
-        mark = {"bytes": self._series.tell(), "rows": recorder.rows, "time": recorder.last_time}
+        mark = self._series.mark() | {"rows": recorder.rows, "time": recorder.last_time}
+        if self._read() != self.info["read"]:
+            self._write_info()
         document = snapshot(self.sim) | {"series": mark}
-        with writing(self.folder / "series.csv"):
-            os.fsync(self._series.fileno())
-        checkpoints.write(document, self.folder / checkpoints.FILE_NAME)
+        checkpoints.write(document, self.claim.place / checkpoints.FILE_NAME)
 
     def _last_checkpoint(self, wanted: bool) -> None:
         if self._recorder.interrupted:
@@ -200,15 +146,45 @@ class FolderRun:
         elif wanted and self.sim.stop_reason is None:
             self._checkpoint()
 
+    def _fail(self, error: Exception) -> None:
+        place, folder = self.claim.place, self.claim.folder
+        if self.is_new and self._recorder.rows <= 1:
+            self.claim.withdraw()
+            return
+        untouched = f" The earlier results in {folder} are as they were." * (place != folder)
+        error.add_note(f"The rows recorded before this are in {place}.{untouched}")
+        with suppress(Exception):
+            if not isinstance(error, MemoryError):
+                _write_agents(self.sim, place / "agents.csv")
+        with suppress(Exception):
+            self._close({"status": "failed", "message": str(error), "time": self.sim.now})
+
     def _close(self, outcome: dict[str, Any]) -> None:
-        _write_agents(self.sim, self.folder / "agents.csv")
-        self._write_info(**outcome)
-        if self.claim is not None:
-            self.claim.commit()
+        if account := self.info.get("account"):
+            # Whatever the run has changed of the user's globals is no setting.
+            now = code_in_use(self.model, self.sim, self.move).code
+            for name in [k for k, was in account["code"].items() if now.get(k, was) != was]:
+                account["working"][name] = account["code"].pop(name)
+        self._write_info(**outcome, files=self._hashes(*RUN_FILES) | {REPORT: None})
+
+    def _hashes(self, *names: str) -> dict[str, str | None]:
+        return hashes(self.claim.place, names)
+
+    def _read(self) -> Opened:
+        opened = {self.move.back(path): seen for path, seen in self.opened.items()}
+        return dict(self.info.get("read", {})) | opened
 
     def _write_info(self, **changes: Any) -> None:
-        self.info = self.info | changes
-        write_json(self.folder / "run.json", self.info)
+        self.info = sealed(self.info | changes | {"read": self._read()})
+        write_json(self.claim.place / RUN, self.info)
+
+
+def code_in_use(model: Model, sim: Simulation, move: Move) -> Marker:
+    """The user's code and globals that a simulation goes on under."""
+    marker = Marker(move)
+    marker.mark(type(model))
+    marker.mark([list(map(type, sim.rules)), list(sim.registry.populations), model.params])
+    return marker
 
 
 def _write_agents(sim: Simulation, path: Path) -> None:

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import hashlib
+import warnings
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from littoral.errors import LittoralWarning, StorageError
 from littoral.inspection import agent_table
 from littoral.rules.copies import SCALARS, copied
+from littoral.runs.record import read_record
 from littoral.simulation import Simulation
-from littoral.storage.files import check_version, read_json
+from littoral.storage.folders import READERS
+from littoral.storage.inventory import RUN, edited, hashes, written_in
 from littoral.storage.tables import frame, read_csv
 from littoral.storage.values import packed_or_text, simple, unpacked
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 2
 BUILT_IN = ["id", "kind", "x", "y", "size"]
 
 
@@ -38,6 +43,10 @@ class Result:
         self.folder = folder
         self._simulation = simulation
         self._rows = rows
+        self._expected: dict[str, str | None] = dict(info.get("files", {}))
+        self._held: dict[str, bytes] = {}
+        if folder is not None:
+            self._moved(folder)
 
     def __getstate__(self) -> dict[str, Any]:
         tables = {"series": _as_data(self.series), "agents": _as_data(self.agents)}
@@ -59,9 +68,41 @@ class Result:
 
     @classmethod
     def _load(cls, folder: Path) -> Result:
-        info = read_json(folder / "run.json")
-        check_version(info, folder / "run.json", "run", FORMAT_VERSION)
-        return cls(info, folder)
+        result = cls(read_record(folder / RUN), folder)
+        files = {name: value for name, value in written_in(folder).items() if value is not None}
+        if names := edited(folder, files):
+            message = f"Edited or saved again since the run wrote them in {folder}: "
+            warnings.warn(f"{message}{', '.join(names)}.", LittoralWarning, stacklevel=3)
+            result._expected |= hashes(folder, names)
+        return result
+
+    def _moved(self, folder: Path) -> None:
+        self.folder = folder
+        READERS[self] = self._place = folder.resolve()
+
+    def _let_go(self) -> None:
+        for name in {"series", "agents"} - vars(self).keys():
+            if name == "series" or self._simulation is None:
+                with suppress(StorageError):
+                    self._held[name] = self._bytes(name)
+
+    def _bytes(self, name: str) -> bytes:
+        path = self._place / f"{name}.csv"
+        try:
+            data = path.read_bytes()
+        except OSError as error:
+            if self.status in ("partial", "failed"):
+                return b""
+            raise StorageError(f"Cannot read {path}: {error.strerror}.") from None
+        if self._expected.get(path.name) not in (None, hashlib.sha256(data).hexdigest()):
+            raise StorageError(f"{path} has changed since this result was made. Load it again.")
+        return data
+
+    def _table(self, name: str, columns: list[str]) -> pd.DataFrame:
+        assert self.folder is not None
+        if not (data := self._held.pop(name) if name in self._held else self._bytes(name)):
+            return frame({column: [] for column in columns})
+        return read_csv(self.folder / f"{name}.csv", self.info["format_version"] > 1, data)
 
     def __repr__(self) -> str:
         return f"<Result of {self.info['model']}, seed {self.seed}: {self.status}>"
@@ -86,18 +127,14 @@ class Result:
         """What was recorded, with `time` first."""
         if self._rows is not None:
             return frame({name: [row[name] for row in self._rows] for name in self._rows[0]})
-        assert self.folder is not None
-        return read_csv(self.folder / "series.csv", self.info["format_version"] > 1)
+        return self._table("series", ["time"])
 
     @cached_property
     def agents(self) -> pd.DataFrame:
         """The agents alive at the end: id, kind, x, y and size, then their state."""
         if self._simulation is not None:
             return frame(self._final)
-        assert self.folder is not None
-        if self.status != "complete" and not (self.folder / "agents.csv").exists():
-            return frame({name: [] for name in BUILT_IN})
-        return read_csv(self.folder / "agents.csv", self.info["format_version"] > 1)
+        return self._table("agents", BUILT_IN)
 
     @cached_property
     def _final(self) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from littoral import plugins
 from littoral.agents.declared import check_names
 from littoral.errors import InputError, LittoralWarning, unknown
 from littoral.inputs.parameters import tidied
+from littoral.ownership import is_ours
 from littoral.rules.bases import SETTINGS, BaseRule, link, parameter_names
 from littoral.rules.copies import copied, own_copies
 from littoral.rules.preparing import set_parameter
@@ -105,7 +106,7 @@ def checked_setting(rule: BaseRule, name: str, value: Any) -> Any:
     """A value for a rule's parameter, converted from text to the annotated type if need be."""
     cls: Any = type(rule)
     names = parameter_names(cls) + (["every"] if getattr(rule, "every", None) else [])
-    if not names and plugins.is_ours(cls.__module__) and name not in SETTINGS:
+    if not names and is_ours(cls.__module__) and name not in SETTINGS:
         raise InputError(
             f"{rule!r} reads the model's parameters; set {name!r} without '{rule!r}.'."
         )

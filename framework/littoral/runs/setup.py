@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from math import inf
@@ -14,23 +14,29 @@ from typing import Any, TypedDict, cast
 from weakref import WeakKeyDictionary
 
 from littoral import plugins
+from littoral.agents.declared import fill
 from littoral.errors import InputError, LittoralWarning
+from littoral.inputs.parameters import maps_kept_in
 from littoral.inputs.survey import Survey, read_survey
 from littoral.rules.bases import BaseRule
 from littoral.rules.copies import SCALARS, copied, own_copies
 from littoral.rules.mistakes import unused_by_model
+from littoral.runs.contract import check_declarations, checked_rules, checked_space, checked_texts
 from littoral.runs.forks import amended, remodelled
 from littoral.runs.model import Model
-from littoral.runs.rule_sets import RuleChoices, split_settings
+from littoral.runs.rule_sets import RuleChoices, checked_setting, split_settings
 from littoral.simulation import RareCollections, Simulation
+from littoral.space.fields import Field
 from littoral.space.habitat import Habitat
 from littoral.storage import checkpoints
+from littoral.storage.code import Name, class_named
 from littoral.storage.revival import Changes
 from littoral.storage.snapshots import snapshot
 from littoral.time.beat import Beat
 from littoral.time.stream import checked_seed
 
 MAX_ROWS = 10_000_000
+MAX_CHECKPOINTS = 1_000_000
 
 
 class Options(TypedDict, total=False):
@@ -67,6 +73,10 @@ class Setup:
     habitat: Habitat | None = None
     start: dict[str, Any] | None = None
     seed: int | None = None
+    files: dict[str, str] = field(
+        default_factory=dict
+    )  # that the survey, habitat and start were in
+    maps: dict[str, Field | None] = field(default_factory=dict)  # by their files, once read
 
     @classmethod
     def of(cls, model: Any, options: Options, seed: int | None = None) -> Setup:
@@ -91,18 +101,23 @@ class Setup:
             queue=options.get("queue", "auto"),
             index=options.get("index", "auto"),
             check=options.get("check", False),
-            survey=None
-            if agents is None
+            survey=agents
+            if agents is None or isinstance(agents, Survey)
             else read_survey(agents, options.get("overlaps", "refuse")),
             habitat=_habitat(options.get("habitat")),
             start=_start(start),
             seed=None if seed is None else checked_seed(seed),
+            files={
+                name: os.fspath(source)
+                for name in ("agents", "habitat", "start")
+                if isinstance(source := options.get(name), (str, os.PathLike))
+            },
         )
         setup.check_times()
         return setup
 
-    def check_times(self) -> None:
-        """Refuse an end or a recording interval that cannot be."""
+    def check_times(self, checkpoint_every: float | None = None) -> None:
+        """Refuse an end, or an interval of recording or saving, that cannot be."""
         begins = 0.0 if self.start is None else self.start["time"]
         if not (isinstance(self.until, Real) and begins <= self.until < inf):
             raise InputError(
@@ -112,6 +127,12 @@ class Setup:
             raise InputError(
                 f"Recording every {self.every:g} until {self.until:g} is past the limit of "
                 f"{MAX_ROWS:,} rows. Record less often."
+            )
+        saves = None if checkpoint_every is None else Beat(checkpoint_every, "checkpoint_every")
+        if saves and (self.until - begins) / saves.every > MAX_CHECKPOINTS:
+            raise InputError(
+                f"Saving every {saves.every:g} until {self.until:g} is past the limit of "
+                f"{MAX_CHECKPOINTS:,} checkpoints. Save less often."
             )
 
     def varied(self, params: Mapping[str, Any], **changes: Any) -> Setup:
@@ -129,12 +150,33 @@ class Setup:
     @cached_property
     def params(self) -> Any:
         """The model's whole parameter set."""
-        if self.start is None:
-            return self.model_class.Parameters.parse(self.settings)
-        saved = checkpoints.parameters_in(self.start)
-        if not isinstance(saved, self.model_class.Parameters):
-            raise InputError(f"The checkpoint to start from is not of the model {self.name}.")
-        return amended(saved, self.settings)
+        with maps_kept_in(self.maps):
+            if self.start is None:
+                return self.model_class.Parameters.parse(self.settings)
+            saved = checkpoints.parameters_in(self.start)
+            if not isinstance(saved, self.model_class.Parameters):
+                raise InputError(f"The checkpoint to start from is not of the model {self.name}.")
+            return amended(saved, self.settings)
+
+    @cached_property
+    def given(self) -> dict[str, Any]:
+        """The settings of the model and of rules, as the user gave them."""
+        return self.settings | dict(self.choices.settings)
+
+    def values(self) -> dict[str, Any]:
+        """Every parameter of the model, and those of rules that are set, as checked."""
+        values = dict(self.params)
+        rules = {type(rule).__name__: rule for rule in self.rules()}
+        for name, given in self.choices.settings:
+            owner, _, attribute = name.partition(".")
+            if self.start is None:
+                values[name] = getattr(rules[owner], attribute)
+            elif rule := rules.get(owner) or _blank_rule(self.start, owner):
+                with maps_kept_in(self.maps):
+                    values[name] = checked_setting(rule, attribute, given)
+            else:
+                values[name] = given
+        return values
 
     def model(self) -> Model:
         """A new instance of the model, with its own copy of the parameters."""
@@ -150,18 +192,22 @@ class Setup:
                 raise InputError(f"{self.name} cannot honour the rule {rule!r}: {reason}.")
         if self.start is not None:  # its own rules are in the checkpoint
             return list(self.choices.added)
-        own = list(model.rules())
+        own = checked_rules(model)
         places = _lasting_rules(self, own)
         for place, twin in zip(places, own_copies([own[k] for k in places]), strict=True):
             own[place] = twin
-        return self.choices.apply(own)
+        return self._chosen(own)
+
+    def _chosen(self, own: Sequence[BaseRule]) -> list[BaseRule]:
+        with maps_kept_in(self.maps):
+            return self.choices.apply(own)
 
     def warn(self) -> None:
         """Pass on any doubts about these settings."""
         model = self.model()
         if self.start is None:
-            self.choices.warn_of_doubles(model.rules())
-        for message in model.warnings():
+            self.choices.warn_of_doubles(checked_rules(model))
+        for message in checked_texts(model, "warnings"):
             warnings.warn(message, LittoralWarning, stacklevel=4)
 
     def build(self) -> tuple[Model, Simulation]:
@@ -173,7 +219,7 @@ class Setup:
             changes = Changes(
                 self.seed,
                 lambda _: model.params,
-                self.choices.apply,
+                self._chosen,
                 self.queue,
                 self.check,
                 remodel,
@@ -182,7 +228,7 @@ class Setup:
             sim._model = self.model_class
             model.habitat = None if sim.space is None else sim.space.habitat
             return model, sim
-        space = model.space()
+        space = checked_space(model)
         if self.habitat is not None and (space is None or space.habitat is not self.habitat):
             raise InputError(f"{self.name} has a space of its own, and cannot honour a habitat.")
         with RareCollections():
@@ -223,6 +269,7 @@ def model_named(model: Any) -> type[Model]:
     found = plugins.find("model", model) if isinstance(model, str) else model
     if not (isinstance(found, type) and issubclass(found, Model)):
         raise InputError(f"{model!r} is not a model: give a name, or a subclass of lt.Model.")
+    check_declarations(found)
     return found
 
 
@@ -237,4 +284,19 @@ def _habitat(source: Any) -> Habitat | None:
 def _start(source: Any) -> dict[str, Any] | None:
     if source is None:
         return None
-    return snapshot(source) if isinstance(source, Simulation) else checkpoints.read(Path(source))
+    if isinstance(source, Simulation):
+        source = snapshot(source)
+    elif not isinstance(source, dict):
+        source = checkpoints.read(Path(source))
+    return {**source, "code": list(map(Name, source["code"]))}
+
+
+def _blank_rule(start: dict[str, Any], name: str) -> BaseRule | None:
+    """A stand-in for the rule of this name in a snapshot, to check a setting against."""
+    for saved in start["rules"]:
+        if start["code"][saved["class"]]["name"].rpartition(".")[2] == name:
+            cls = class_named(start["code"][saved["class"]], BaseRule)
+            rule: BaseRule = cls.__new__(cls)
+            fill(rule, {k: v for k, v in saved["fields"].items() if type(v) in SCALARS})
+            return rule
+    return None

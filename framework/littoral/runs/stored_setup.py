@@ -44,6 +44,7 @@ def encode_setup(setup: Setup) -> dict[str, Any]:
             "habitat": encoder.encode(setup.habitat, "the habitat"),
             "survey": encoder.encode(setup.survey and vars(setup.survey), "the survey"),
             "start": setup.start,
+            "maps": encoder.encode(setup.maps, "the maps"),
         }
     except StorageError as error:
         document["refused"] = str(error)
@@ -53,8 +54,15 @@ def encode_setup(setup: Setup) -> dict[str, Any]:
 def decode_setup(document: Any, folder: Path, checkpoint: dict[str, Any] | None) -> Setup:
     """The setup that goes on from a checkpoint, or else the original one. Runs its plugin files."""
     check_version(document, folder / "setup.json", "setup", FORMAT_VERSION)
+    try:
+        return _decoded(document, folder, checkpoint)
+    except (LookupError, TypeError) as error:
+        raise StorageError(f"{folder / 'setup.json'} is damaged: {error!r}.") from error
+
+
+def _decoded(document: Any, folder: Path, checkpoint: dict[str, Any] | None) -> Setup:
     code = document["code"]
-    load_plugin_files(code + (checkpoint["code"] if checkpoint else []))
+    load_plugin_files(code + (checkpoint["code"] if checkpoint else []), folder)
     common = {name: document[name] for name in AS_THEY_ARE}
     model = class_named(code[document["model"]], Model)
     if checkpoint is not None:
@@ -62,7 +70,7 @@ def decode_setup(document: Any, folder: Path, checkpoint: dict[str, Any] | None)
     if "refused" in document:
         raise StorageError(f"The run in {folder} cannot be resumed. {document['refused']}")
     origin, decoder = document["origin"], Decoder(code)
-    load_plugin_files(origin["start"]["code"] if origin["start"] else [])
+    load_plugin_files(origin["start"]["code"] if origin["start"] else [], folder)
     settings = dict(decoder.decode(origin["params"]))
     rules = []
     for number, fields in origin["rules"]:
@@ -81,5 +89,6 @@ def decode_setup(document: Any, folder: Path, checkpoint: dict[str, Any] | None)
         survey=survey and Survey(**survey),
         start=origin["start"],
         seed=origin["seed"],
+        maps=decoder.decode(origin.get("maps")) or {},
         **common,
     )

@@ -9,7 +9,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from littoral.errors import LittoralError, StorageError
+from littoral.errors import LittoralError, OutOfMemoryError, StorageError
+from littoral.memory import spare
 from littoral.simulation import Simulation
 from littoral.storage.code import load_plugin_files
 from littoral.storage.decoder import Decoder
@@ -18,6 +19,8 @@ from littoral.storage.revival import Changes, revived
 from littoral.storage.snapshots import FORMAT_VERSION, snapshot
 
 FILE_NAME = "checkpoint.json.gz"
+MAX_BYTES = 4e9  # unpacked
+SWELLING = 3  # a snapshot in memory is at least so many times its text
 
 
 def save(sim: Simulation, path: str | os.PathLike[str]) -> None:
@@ -33,7 +36,7 @@ def restore(path: str | os.PathLike[str], *, load_plugins: bool = False) -> Simu
     """
     document = read(Path(path))
     if load_plugins:
-        load_plugin_files(document["code"])
+        load_plugin_files(document["code"], Path(path))
     return continued(document, Changes())
 
 
@@ -54,19 +57,44 @@ def continued(document: dict[str, Any], changes: Changes) -> Simulation:
 
 def write(document: dict[str, Any], path: Path) -> None:
     """Store a snapshot as gzipped JSON, whose checksum shows up any damage."""
-    data = gzip.compress(json.dumps(document, separators=(",", ":")).encode(), 1, mtime=0)
+    text = json.dumps(document, separators=(",", ":")).encode()
+    if len(text) > MAX_BYTES:
+        raise StorageError(f"Cannot write {path}: it is past the limit of {MAX_BYTES / 1e9:g} GB.")
+    data = gzip.compress(text, 1, mtime=0)
     with atomic(path, binary=True) as file:
         file.write(data)
+
+
+def _unpacked(path: Path) -> bytes:
+    """Its size is found first, so that a file that would fill the memory takes none."""
+    size, room = 0, spare() / SWELLING
+    with gzip.open(path) as file:
+        while block := file.read(1 << 24):
+            if size == 0 and not block[:1000].lstrip().startswith(b"{"):
+                raise StorageError(f"{path} is not a Littoral checkpoint.")
+            size += len(block)
+            if size > MAX_BYTES:
+                raise StorageError(f"{path} unpacks past the limit of {MAX_BYTES / 1e9:g} GB.")
+            if size > max(room, 1 << 24):
+                raise OutOfMemoryError(f"{path} unpacks to more than there is memory for.")
+        file.rewind()
+        return file.read(size)
 
 
 def read(path: Path) -> dict[str, Any]:
     """The snapshot in a checkpoint file or a run's folder. Runs no code."""
     path = path / FILE_NAME if path.is_dir() else path
     try:
-        document: dict[str, Any] = json.loads(gzip.decompress(path.read_bytes()))
+        document: dict[str, Any] = json.loads(_unpacked(path))
+    except LittoralError:
+        raise
     except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, RecursionError) as error:
         raise StorageError(f"The checkpoint {path} is truncated or damaged: {error}.") from None
     except OSError as error:
         raise StorageError(f"Cannot read the checkpoint {path}: {error.strerror}.") from None
     check_version(document, path, "checkpoint", FORMAT_VERSION)
+    names, time = document.get("code"), document.get("time")
+    named = isinstance(names, list) and all(isinstance(n, dict) and "name" in n for n in names)
+    if not (named and isinstance(time, (int, float)) and "params" in document):
+        raise StorageError(f"The checkpoint {path} cannot be restored: parts of it are missing.")
     return document

@@ -31,7 +31,7 @@ def writing(path: Path) -> Iterator[None]:
 @contextmanager
 def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     """A file that takes the place of `path` only once it is whole and on the disk."""
-    draft = path.with_name(f".{path.stem}.{os.getpid()}.tmp{path.suffix}")
+    draft = path.with_name(f".{path.name}.littoral-{os.getpid()}.tmp")
     try:
         with writing(path):
             with (
@@ -56,10 +56,10 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) 
         writer.writerows(map(cell, row) for row in rows)
 
 
-def plain(value: Any) -> Any:
-    """A readable stand-in for a setting, in strict JSON."""
+def plain(value: Any, whole: bool = False) -> Any:
+    """A readable stand-in for a setting, in strict JSON. `whole` lists even a large array."""
     if hasattr(value, "shape") and hasattr(value, "ndim") and not isinstance(value, type):
-        if value.size > MAX_SHOWN or not hasattr(value, "tolist"):
+        if (value.size > MAX_SHOWN and not whole) or not hasattr(value, "tolist"):
             return f"{type(value).__name__} of {' × '.join(map(str, value.shape))}"
         return plain(value.tolist())
     if isinstance(value, float) and not math.isfinite(value):
@@ -67,9 +67,9 @@ def plain(value: Any) -> Any:
     if value is None or isinstance(value, (bool, int, float, str)):
         return value
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): plain(item, whole) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
-        return [plain(item) for item in value]
+        return [plain(item, whole) for item in value]
     if isinstance(value, (set, frozenset)):
         return sorted(map(str, value))
     if hasattr(value, "__qualname__"):
@@ -79,8 +79,9 @@ def plain(value: Any) -> Any:
 
 def write_json(path: Path, document: Any, indent: int | None = 2) -> None:
     """Write a JSON file."""
-    with atomic(path) as file:
-        file.write(json.dumps(document, indent=indent, ensure_ascii=False) + "\n")
+    text = json.dumps(document, indent=indent, ensure_ascii=False) + "\n"
+    with atomic(path, binary=True) as file:
+        file.write(text.encode(errors="backslashreplace"))
 
 
 def check_version(document: Any, path: Path, what: str, latest: int) -> None:

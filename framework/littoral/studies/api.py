@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from littoral.errors import InputError
 from littoral.runs.model import Model
-from littoral.studies.conduct import Conduct, StudyOptions
+from littoral.studies.conduct import Conduct, StudyOptions, base_setup
 from littoral.studies.design import Grid, named_cases
 from littoral.studies.reports import write_comparison, write_sweep
 from littoral.studies.study import Study
@@ -31,11 +31,12 @@ def sweep(
     - `out`: a folder. Runs are stored as they end, and the same call again makes only those that
       are missing or failed. It may add values or replicates; any other study is refused.
     - `measure`: a function of the final simulation that returns a dict. Its numbers become columns
-      of `results`, and its arrays go to `extras`.
+      of `results`, and its arrays and DataFrames go to `extras`.
 
     A run that fails is recorded with its error, and the others go on.
     """
-    return Conduct("sweep", model, Grid(vary or {}), replicates, options, write_sweep).run()
+    base = base_setup(model, options)
+    return Conduct("sweep", base, Grid(vary or {}), replicates, options, write_sweep).run()
 
 
 def compare(
@@ -59,4 +60,5 @@ def compare(
             f"A comparison takes 2 to {MAX_COMPARED} configurations, not {len(cases)}. A sweep "
             "takes any."
         )
-    return Conduct("compare", model, cases, replicates, options, write_comparison).run()
+    base = base_setup(model, options)
+    return Conduct("compare", base, cases, replicates, options, write_comparison).run()

@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from littoral.errors import LittoralError
+from littoral.errors import LittoralError, StorageError
 from littoral.pictures.report import Report
+from littoral.provenance.builds import this_build
 from littoral.runs.recording import Progress
-from littoral.storage.files import atomic, write_csv
-from littoral.storage.folders import Claim, locked
+from littoral.storage.files import atomic, write_csv, write_json
+from littoral.storage.folders import Claim, check_not_foreign, check_room, locked
+from littoral.storage.inventory import EXPERIMENT, REPORT, hashes, written_in
 from littoral.studies.api import compare, sweep
 from littoral.studies.study import Study
 
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+ALWAYS = ("claims.csv", REPORT, EXPERIMENT)
 CLAIM_COLUMNS = ["claim", "published", "measured", "verdict"]
 
 
@@ -101,7 +104,16 @@ class Experiment:
             )
         return study
 
-    def _write(self, folder: Path) -> None:
+    def _write(self, folder: Path) -> list[str]:
+        names = [f"{name}.png" for name in self._images] + [f"{name}.csv" for name in self._tables]
+        names += ["claims.csv", REPORT]
+        record: dict[str, object] = {
+            "format": "littoral-experiment",
+            "format_version": 1,
+            "title": self.report.title,
+        }
+        record |= {"seed": self.seed, "quick": self.quick, "build": this_build()}
+        write_json(folder / EXPERIMENT, record | {"files": dict.fromkeys(names)})
         for name, image in self._images.items():
             with atomic(folder / f"{name}.png", binary=True) as file:
                 file.write(image)
@@ -116,7 +128,9 @@ class Experiment:
         page.heading("Claims")
         page.table([name.title() for name in CLAIM_COLUMNS], self.claims, f"Seed {self.seed}.")
         page._blocks += self.report._blocks
-        page.write(folder / "report.html")
+        page.write(folder / REPORT)
+        write_json(folder / EXPERIMENT, record | {"files": hashes(folder, names)})
+        return names
 
 
 def perform(
@@ -126,14 +140,16 @@ def perform(
     title, _, lead = inspect.cleandoc(function.__doc__ or function.__name__).partition("\n\n")
     experiment = Experiment(title.rstrip("."), " ".join(lead.split()), **options)
     with locked(folder):
-        if not force:
-            Claim(folder, force)  # refuse now, not after the work
+        check_room(folder, force, ALWAYS)  # refuse now, not after the work
         function(experiment)
-        claim = Claim(folder, force)
+        claim = Claim.staked(folder, force, ALWAYS, apart=True)
+        names = experiment._write(claim.place)
+        old = written_in(folder)
         try:
-            experiment._write(folder)
-        except BaseException:
-            claim.withdraw()
+            if EXPERIMENT in old or "claims.csv" not in old:  # else nothing lists the old figures
+                check_not_foreign(folder, names, old)
+        except StorageError as error:
+            error.add_note(f"The new results are in {claim.place}.")
             raise
         claim.commit()
     return experiment

@@ -2,41 +2,34 @@
 
 from __future__ import annotations
 
-import copyreg
 import json
-import pickle
 import reprlib
-import sys
-import sysconfig
-import threading
 import time
 import warnings
 import zlib
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from littoral.errors import InputError, LittoralError, LittoralWarning, StorageError
-from littoral.plugins import LOADED, PluginFile, explained, is_ours
+from littoral.errors import InputError, LittoralWarning, StorageError
+from littoral.plugins import explained
+from littoral.provenance.builds import Build, this_build
+from littoral.provenance.reads import Opened, noting
 from littoral.rules.copies import SCALARS
-from littoral.runs.execution import ending
+from littoral.runs.record import ending
 from littoral.runs.recording import Recorder, Row
 from littoral.runs.setup import Setup
 from littoral.simulation import Simulation
 from littoral.storage.values import packed, packed_or_text
 from littoral.studies.design import Case
+from littoral.studies.parcels import Parcel
 
-Measure = Callable[[Simulation], Mapping[str, Any]]
+Measure = Callable[[Simulation], Mapping[str, object]]
+Job = Parcel[tuple[Setup, Sequence[Case], Measure | None]]
 PATIENCE = 0.25  # seconds after which a worker hands in what it has, so that little can be lost
 QUANTILES = np.linspace(0, 1, 201)
-
-_unpacking = threading.Lock()
-
-# Before Python 3.12 this holds a lock, which would keep a user's class from travelling.
-copyreg.pickle(cached_property, lambda p: (cached_property, (p.func,), {"attrname": p.attrname}))
 
 
 class Task(NamedTuple):
@@ -45,6 +38,9 @@ class Task(NamedTuple):
     key: str
     case: int
     seed: int
+
+
+Batch = tuple[Task, ...]
 
 
 class Outcome(NamedTuple):
@@ -59,50 +55,38 @@ class Outcome(NamedTuple):
     extras: bytes | None = None
 
 
-@dataclass(frozen=True)
-class Job:
-    """Some tasks, with all the code that they need: a worker shares no files with us."""
+class Delivery(NamedTuple):
+    """Some runs, the build that made them, and the data files that they opened."""
 
-    plugins: tuple[PluginFile, ...]
-    study: bytes
-    tasks: tuple[Task, ...] = ()
-
-    @classmethod
-    def of(cls, base: Setup, cases: Sequence[Case], measure: Measure | None) -> Job:
-        """Pack a study. Plugin files go as text, and a user's other classes by value."""
-        import cloudpickle
-
-        modules = _users_modules()
-        try:
-            for module in modules:
-                cloudpickle.register_pickle_by_value(module)
-            return cls(tuple(LOADED.values()), cloudpickle.dumps((base, cases, measure)))
-        except (pickle.PicklingError, TypeError, LittoralError) as error:
-            raise InputError(f"The study cannot be sent to a worker: {error}") from error
-        finally:
-            for module in modules:
-                cloudpickle.unregister_pickle_by_value(module)
+    outcomes: list[Outcome]
+    build: Build
+    opened: Opened
 
 
-def work(job: Job) -> list[Outcome]:
-    """Make the job's runs in order: the first, and as many more as there is time for."""
-    with _unpacking:
-        base, cases, measure = _unpacked(job.plugins, job.study)
+def work(job: Job, tasks: Iterable[Task]) -> Delivery:
+    """Make these runs in order: the first, and as many more as there is time for."""
     began = time.monotonic()
-    outcomes: list[Outcome] = []
+    delivery = Delivery([], this_build(), {})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LittoralWarning)  # the study has shown them already
-        for task in job.tasks:
-            if outcomes and time.monotonic() - began > PATIENCE:
+        for task in tasks:
+            if delivery.outcomes and time.monotonic() - began > PATIENCE:
                 break
+            opened: Opened = {}
             try:
-                setup = replace(cases[task.case].applied(base), seed=task.seed)
-                outcomes.append(_run(task.key, setup, measure))
+                with noting(opened):
+                    base, cases, measure = job.opened()
+                    setup = replace(cases[task.case].applied(base), seed=task.seed)
+                    outcome = _run(task.key, setup, measure)
             except (Exception, SystemExit) as error:
-                outcomes.append(
-                    Outcome(task.key, "failed", f"{type(error).__name__}: {explained(error)}")
-                )
-    return outcomes
+                outcome = Outcome(task.key, "failed", f"{type(error).__name__}: {explained(error)}")
+                opened = {path: None for path, seen in opened.items() if seen is None}
+            known = delivery.opened
+            if any(seen and known.get(path) not in (None, seen) for path, seen in opened.items()):
+                break  # a file has changed: this run is for the next delivery, where that will show
+            known.update({path: seen for path, seen in opened.items() if known.get(path, True)})
+            delivery.outcomes.append(outcome)
+    return delivery
 
 
 def _run(key: str, setup: Setup, measure: Measure | None) -> Outcome:
@@ -144,30 +128,3 @@ def _packed_column(values: list[object]) -> list[object]:
 
 def _json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"))
-
-
-@lru_cache(maxsize=2)
-def _unpacked(plugins: tuple[PluginFile, ...], study: bytes) -> Any:
-    """These bytes come from the study's own process, never from a stored file."""
-    while True:
-        try:
-            return pickle.loads(study)
-        except ModuleNotFoundError as error:  # run only the plugin files that this study uses
-            needed = [plugin for plugin in plugins if plugin.module == error.name]
-            if not needed:
-                raise
-            needed[0].load()
-
-
-def _users_modules() -> list[Any]:
-    """Source modules from outside the installation, which a worker may not be able to import."""
-    installed = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
-    return [
-        module
-        for name, module in list(sys.modules.items())
-        if (file := getattr(module, "__dict__", {}).get("__file__"))
-        and module.__name__ == name
-        and file.endswith(".py")
-        and not (file.startswith(installed) or "-packages" in file)
-        and not (is_ours(name) or name in LOADED)
-    ]

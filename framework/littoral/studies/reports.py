@@ -9,6 +9,7 @@ import numpy as np
 
 from littoral.pictures.report import COLOURS, Report
 from littoral.pictures.run_report import MAX_PANELS, series_panels
+from littoral.provenance.builds import named
 from littoral.storage.files import write_csv
 from littoral.studies.study import Study, critical_t
 
@@ -89,6 +90,7 @@ def _opening(study: Study, what: str) -> Report:
     varied = f"Varied: {', '.join(study.varied)}. " * bool(study.varied)
     fixed = [f"{name} = {value}" for name, value in info["parameters"].items()]
     fixed += [f"with {rule['name']}" for rule in info["rules"]]
+    fixed += [f"{name} from {i['file']}" for name, i in info["inputs"].items() if i.get("file")]
     fixed += [f"without {name}" for name in info["without"]]
     report.text(
         f"{varied}Replicates: {info['replicates']}, each to time {info['until']:g}, from the "
@@ -101,6 +103,9 @@ def _opening(study: Study, what: str) -> Report:
         )
     if study.failed:
         report.text(f"{study.failed:,} runs failed, and are left out of the figures.", alert=True)
+    if len(info["builds"]) > 1:
+        builds = "; ".join(map(named, info["builds"]))
+        report.text(f"The runs are of several builds, which may differ: {builds}.", alert=True)
     if doubts := study._doubts():
         report.text(doubts, alert=True)
     if stopped := study._store.count("status = 'stopped'"):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import cached_property
 from itertools import combinations
 from pathlib import Path
@@ -11,19 +12,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from littoral.errors import StorageError
-from littoral.runs.execution import DOUBT
+from littoral.errors import LittoralWarning, StorageError
+from littoral.provenance.builds import named
+from littoral.runs.record import DOUBT
+from littoral.storage.inventory import STUDY, edited, written_in
 from littoral.storage.tables import frame, read_csv
 from littoral.storage.values import unpacked
 from littoral.studies.jobs import QUANTILES
+from littoral.studies.labels import flat
 from littoral.studies.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
 
+INDICES = "sensitivity.csv"
 CONFIDENCE = 0.95
 ALL_PAIRS_UP_TO = 6
 NUMERIC = ("integer", "floating", "mixed-integer-float", "boolean")
+BUILD = "build"
 BOOKKEEPING = ("replicate", "seed", "status", "message")
 
 
@@ -34,14 +40,24 @@ class Study:
         info = store.info()
         if info is None:
             raise StorageError(f"The study in {folder} was killed as it began. Start it again.")
-        self.info = info
+        self.info: dict[str, Any] = info | {"builds": list(store.builds().values())}
         self.folder = folder
         self.varied: list[str] = info["varied"]
         self._store = store
 
     @classmethod
     def _load(cls, folder: Path) -> Study:
-        return cls(Store(folder / "sweep.sqlite"), folder)
+        with closing(Store(folder / STUDY)) as store:
+            study = cls(store.copy(), folder)
+        files = {name: value for name, value in written_in(folder).items() if value}
+        notes = [
+            f"{folder / name} has been edited or saved again." for name in edited(folder, files)
+        ]
+        if said := " ".join(filter(None, [study._store.edits(study.info), *notes])):
+            warnings.warn(said, LittoralWarning, stacklevel=3)
+        if study.info["kind"] not in ("sweep", "compare") and (folder / INDICES).exists():
+            study.indices = read_csv(folder / INDICES)
+        return study
 
     def __repr__(self) -> str:
         counts = f"{self._store.count():,} runs, {self.failed} failed, {self.missing} missing"
@@ -119,9 +135,7 @@ class Study:
     @cached_property
     def indices(self) -> pd.DataFrame:
         """The indices of a sensitivity analysis."""
-        if self.folder is None or not (self.folder / "sensitivity.csv").exists():
-            raise StorageError("This study has no sensitivity indices.")
-        return read_csv(self.folder / "sensitivity.csv")
+        raise StorageError("This study has no sensitivity indices.")
 
     @property
     def measures(self) -> list[str]:
@@ -149,7 +163,8 @@ class Study:
 
     def _column(self, name: str) -> str:
         """A final value keeps its name unless a label has it."""
-        return f"final_{name}" if name in self.varied or name in BOOKKEEPING else name
+        mixed = name == BUILD and len(self.info["builds"]) > 1
+        return f"final_{name}" if name in self.varied or name in BOOKKEEPING or mixed else name
 
     def _doubts(self) -> str:
         """What the engine has doubted in the runs, if anything."""
@@ -162,12 +177,15 @@ class Study:
         finals: dict[str, None] = {}
         for run in self._store.runs():
             finals.update(dict.fromkeys(map(self._column, run["final"])))
-        return [*self.varied, "replicate", "seed", *finals, "status", "message"]
+        mixed = [BUILD] * (len(self.info["builds"]) > 1)
+        return [*self.varied, "replicate", "seed", *finals, "status", "message", *mixed]
 
     def _rows(self, header: list[str]) -> Iterator[list[Any]]:
+        builds = {number: named(build) for number, build in self._store.builds().items()}
         for run in self._store.runs():
             row = {
                 **run,
+                BUILD: builds.get(run["build"]),
                 **_flat(run["labels"]),
                 **{self._column(k): unpacked(v) for k, v in run["final"].items()},
             }
@@ -206,11 +224,7 @@ def _as_array(value: object) -> object:
 
 def _flat(labels: dict[str, Any]) -> dict[str, Any]:
     """Labels as single cells, written as they would be on the command line."""
-    flat = {}
-    for name, value in labels.items():
-        text = ",".join(map(str, value)) if isinstance(value, list) else value
-        flat[name] = "none" if text is None else float("inf") if text == "inf" else text
-    return flat
+    return {name: flat(label) for name, label in labels.items()}
 
 
 def critical_t(freedom: Any) -> Any:
