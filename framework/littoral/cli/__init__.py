@@ -6,6 +6,7 @@ import atexit
 import gc
 import os
 import sys
+import traceback
 import warnings
 from typing import Annotated
 
@@ -13,8 +14,10 @@ import typer
 
 import littoral
 from littoral.cli import authoring, running, studying
+from littoral.cli.failures import told
 from littoral.compilation import is_compiled
-from littoral.errors import LittoralError
+
+TRACEBACK = "--traceback"
 
 app = typer.Typer(
     add_completion=False,
@@ -50,6 +53,9 @@ def _options(
             "--version", callback=_version, is_eager=True, help="Show the version and the engine."
         ),
     ] = False,
+    whole: Annotated[
+        bool, typer.Option(TRACEBACK, help="With any command: show an error's whole traceback.")
+    ] = False,
 ) -> None:
     """Discrete-event, agent-based simulation for spatial ecology."""
 
@@ -64,10 +70,12 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # for consoles with no Greek
+    whole = TRACEBACK in sys.argv[1:]  # it may stand anywhere
     try:
-        app(prog_name="littoral")
-    except LittoralError as error:
-        from littoral.plugins import explained
-
-        print(f"Error: {explained(error)}", file=sys.stderr)
-        sys.exit(2)
+        app([word for word in sys.argv[1:] if word != TRACEBACK], prog_name="littoral")
+    except Exception as error:
+        if whole:
+            traceback.print_exception(error)
+        status, text = told(error)
+    print(text, file=sys.stderr)
+    sys.exit(status)

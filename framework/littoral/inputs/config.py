@@ -12,6 +12,11 @@ from littoral.errors import InputError
 from littoral.inputs.text import read_text
 
 MAX_MEGABYTES = 1
+MAX_DEPTH = 32
+PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+TOO_DEEP = re.compile(
+    rf"(?:^|[\[{{,])[ \t]*+(?:{PART}[ \t]*+\.[ \t]*+){{{MAX_DEPTH}}}", re.MULTILINE
+)
 NUMBER = (int, float)
 OPTIONS: dict[str, tuple[tuple[type, ...], str]] = {
     "model": ((str,), "text"),
@@ -40,9 +45,13 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
     names are found beside it.
     """
     text = read_text(path, MAX_MEGABYTES)
+    if TOO_DEEP.search(text):  # the parser's memory grows as the square of the depth
+        raise InputError(f"{path} has a name with more than {MAX_DEPTH} parts.")
     try:
         document = tomllib.loads(text.replace("\xa0", " "))
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply.") from None
+    except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}.{_hint(text, str(error))}") from None
     options: dict[str, Any] = {}
     params: dict[str, Any] = {}

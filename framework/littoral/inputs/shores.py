@@ -34,6 +34,8 @@ def read_habitat(source: Any) -> Habitat:
         shapes = [shapely.geometry.shape(g) for g in _geometries(source, name)]
     except InputError:
         raise
+    except RecursionError:
+        raise InputError(f"{name} is nested too deeply to be an outline.") from None
     except (
         shapely.errors.ShapelyError,
         LookupError,
