@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
+from traceback import walk_stack
 from typing import Any
 
 import mesa
@@ -19,6 +21,9 @@ from littoral.time.beat import Beat
 
 __all__ = ["AgentView", "Model"]
 
+# Before 3.5, `batch_run` reports every state but the one that the last step leads to.
+BATCHES_LAG = tuple(map(int, mesa.__version__.split(".")[:2])) < (3, 5)
+
 
 class AgentView:
     """An agent as Mesa's tools see it: its own attributes, `model`, `unique_id` and `kind`."""
@@ -34,6 +39,20 @@ class AgentView:
     def __setattr__(self, name: str, value: Any) -> None:
         setattr(self.agent, name, value)
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """The agent's class, because Mesa selects agents by `isinstance`."""
+        return type(self.agent)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # By default, `pickle` and `copy` would believe `__class__`.
+        return object.__new__, (type(self),), vars(self)
+
+    @property
+    def remove(self) -> Callable[[], None]:
+        """`remove()` takes the agent out of the simulation, unless its class defines that name."""
+        return getattr(self.agent, "remove", partial(self.model.deregister_agent, self))
+
 
 class Model(mesa.Model):  # type: ignore[misc]
     """Step k runs the simulation, `sim`, to time k × `dt`.
@@ -43,6 +62,8 @@ class Model(mesa.Model):  # type: ignore[misc]
     one, `rng` gives the seed. `datacollector` records the model's series, and any `model_reporters`
     and `agent_reporters`. Each column of the series is also an attribute.
     """
+
+    _idles = False  # whether the next step is an empty one, for `batch_run` to leave out
 
     def __init__(
         self,
@@ -110,6 +131,19 @@ class Model(mesa.Model):  # type: ignore[misc]
         """The Littoral classes of the agents."""
         return list(self.agents_by_type)
 
+    def deregister_agent(self, agent: AgentView | mesa.Agent) -> None:
+        """Take an agent out of the simulation, if it is still there."""
+        if not isinstance(agent, AgentView):
+            super().deregister_agent(agent)
+        elif agent.alive:
+            self.sim.remove(agent.agent)
+
+    def remove_all_agents(self) -> None:
+        """Remove the agents that are alive now. The rules hear of each, and may add others."""
+        for view in list(self.agents):
+            self.deregister_agent(view)
+        super().remove_all_agents()
+
     @property
     def message(self) -> str:
         """Why the run ended early, and anything else that should be known of it."""
@@ -117,13 +151,23 @@ class Model(mesa.Model):  # type: ignore[misc]
 
     def step(self) -> None:
         """Run to the next multiple of `dt`, and collect. `running` ends at `until`."""
+        if self._idles:
+            self._idles = self.running = False
+            return
         beat, sim = Beat(self.setup.every), self.sim
         if sim.stop_reason is None:
             due = beat.time(beat.last(sim.now) + 1)
             sim.run(min(due, self.setup.until) if sim.now < self.setup.until else due)
         self.running = sim.stop_reason is None and sim.now < self.setup.until
+        if not self.running and BATCHES_LAG and _in_batch_run():
+            self._idles = self.running = True
         self.row = observed(self.definition, sim)
         self.datacollector.collect(self)
+
+
+def _in_batch_run() -> bool:
+    """Mesa gives a model no sign of this, and no other caller should see an empty step."""
+    return any(f.f_globals.get("__name__") == "mesa.batchrunner" for f, _ in walk_stack(None))
 
 
 def _column(name: str, model: Model) -> Any:

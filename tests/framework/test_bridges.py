@@ -1,3 +1,4 @@
+import copy
 import pickle
 
 import mesa
@@ -5,7 +6,7 @@ import pytest
 import simpy
 
 import littoral as lt
-from littoral.mesa import Model
+from littoral.mesa import AgentView, Model
 from littoral.simpy import Environment
 from littoral_models.mussel_bed import Mussel
 from support import ROOT, Die, Dot, assert_binomial
@@ -159,3 +160,87 @@ def test_batch_run_works_in_processes_and_keeps_our_seeds():
             "mussel-sbd", params={"side": row["side"]}, seed=row["run_seed"], until=row["time"]
         )
         assert (row["time"], row["biomass"]) == (30, alone.series["biomass"].iloc[-1])
+
+
+@pytest.mark.parametrize(
+    ("until", "max_steps", "times"),
+    [
+        (25, 1000, [0, 10, 20, 25]),
+        (30, 3, [0, 10, 20, 30]),
+        (30, 2, [0, 10, 20]),
+        (5, 1000, [0, 5]),
+    ],
+)
+def test_batch_run_reports_each_state_once_up_to_the_last(until, max_steps, times):
+    parameters = {"model": "mussel-sbd", "side": 4, "run_seed": 1, "dt": 10, "until": until}
+    options = {"max_steps": max_steps, "display_progress": False}
+    rows = mesa.batch_run(Model, parameters, data_collection_period=1, **options)
+    assert [(row["Step"], row["time"]) for row in rows] == list(enumerate(times))
+    assert [row["time"] for row in mesa.batch_run(Model, parameters, **options)] == times[-1:]
+
+
+def test_batch_run_reports_the_agents_of_a_run_that_stops_early():
+    class Halt(lt.StepRule):
+        every = 15
+
+        def step(self):
+            self.sim.stop("Enough.")
+
+    parameters = {"side": 4, "run_seed": 1, "dt": 10, "rules": [[Halt]]}
+    parameters["agent_reporters"] = [{"size": "size"}]
+    rows = mesa.batch_run(Model, parameters, display_progress=False)
+    alone = lt.run("mussel-abm", params={"side": 4}, seed=1, until=15)
+    assert {row["time"] for row in rows} == {15}
+    assert [row["size"] for row in rows] == list(alone.agents["size"])
+
+
+def test_outside_a_batch_no_step_is_empty():
+    bridge = Model("mussel-sbd", side=4, run_seed=1, dt=10, until=30)
+    bridge.run_model()
+    assert bridge.steps == 3
+
+
+def test_agents_are_selected_by_their_littoral_classes():
+    bridge = Model("foragers", foragers=5, run_seed=1)
+    dots = [bridge.sim.add(Dot(energy=energy), 0) for energy in (1, 2, 3)]
+    assert [view.agent for view in bridge.agents.select(agent_type=Dot)] == dots
+    assert len(bridge.agents.shuffle().select(agent_type=lt.Agent)) == 8
+    assert len(bridge.agents.select(agent_type=AgentView)) == 8
+    assert len(bridge.agents.select(agent_type=Mussel)) == 0
+
+
+@pytest.mark.parametrize("twin_of", [copy.copy, lambda view: pickle.loads(pickle.dumps(view))])
+def test_a_copy_of_a_view_is_a_view(twin_of):
+    view = next(iter(Model(side=4, run_seed=1).agents))
+    twin = twin_of(view)
+    assert (type(twin), twin.unique_id, twin.kind) == (AgentView, view.unique_id, "Mussel")
+
+
+def test_removing_views_removes_their_agents_even_if_a_hook_gets_there_first():
+    class Grieve(lt.Rule):
+        agents = Dot
+
+        def removed(self, agent):
+            for other in self.sim.agents(Dot)[:1]:
+                self.sim.remove(other)
+
+    bridge = Model("foragers", foragers=5, run_seed=1, rules=[Grieve])
+    view = next(iter(bridge.agents))
+    view.remove()
+    view.remove()  # harmless, as in Mesa
+    assert (view.alive, bridge.sim.count()) == (False, 4)
+    for _ in range(3):
+        bridge.sim.add(Dot(), 0)
+    bridge.remove_all_agents()
+    bridge.step()
+    assert (len(bridge.agents), bridge.sim.count()) == (0, 0)
+
+
+def test_a_view_does_not_hide_an_agents_own_remove():
+    class Grazer(lt.Agent):
+        def remove(self, amount):
+            return amount
+
+    bridge = Model("foragers", foragers=0, run_seed=1)
+    bridge.sim.add(Grazer(), 0)
+    assert bridge.agents.map("remove", 7) == [7]
