@@ -34,7 +34,7 @@ def serve(model: str, options: dict[str, Any], port: int, browse: bool) -> None:
 
     print(f"Showing {model} at http://{HOST}:{port}. Press Ctrl-C to end.", flush=True)
     flags = ["--production", "--no-check-version", "--open" if browse else "--no-open"]
-    cli.main(
-        ["run", "littoral.view.page", "--host", HOST, "--port", str(port), *flags],
-        standalone_mode=False,
-    )
+    words = ["run", "littoral.view.page", "--host", HOST, "--port", str(port), *flags]
+    # `cli.main` would turn Ctrl-C into an error of Click's, which our command line does not know.
+    with cli.make_context("solara", words) as context:
+        cli.invoke(context)
