@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import littoral
+from littoral.pictures.fonts import legible
 from littoral.storage.files import atomic
 
 if TYPE_CHECKING:
@@ -59,7 +60,8 @@ class Report:
         for label in figure.findobj(Text):
             label.set_parse_math(False)  # a user's $ is a dollar sign
         buffer = io.BytesIO()
-        figure.savefig(buffer, format="png", metadata={"Software": None})
+        with legible(figure):
+            figure.savefig(buffer, format="png", metadata={"Software": None})
         image = base64.b64encode(buffer.getvalue()).decode()
         width = round(figure.get_figwidth() * 96)
         self._blocks.append({"kind": "figure", "image": image, "text": caption, "width": width})

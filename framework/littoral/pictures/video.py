@@ -44,6 +44,8 @@ class Video:
         """Take a frame if one is due; `done` is the share of the run that has passed."""
         from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+        from littoral.pictures.fonts import legible
+
         if sim.space is None:
             raise InputError("This model has no space, so there is nothing to film.")
         if done * FRAMES < len(self._frames) - 1e-6:
@@ -55,7 +57,8 @@ class Video:
         add_key(axes[0, 0])
         axes[0, 0].set_title(f"Time {sim.now:.6g} {model.time_unit}", fontsize=10, loc="left")
         canvas: Any = FigureCanvasAgg(figure)
-        canvas.draw()
+        with legible(figure):
+            canvas.draw()
         self._frames.append(np.asarray(canvas.buffer_rgba())[..., :3].copy())
 
     def write(self) -> None:
