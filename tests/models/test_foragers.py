@@ -1,5 +1,7 @@
 """Bands are for one run, from an independent implementation that met them all on 99.5% of seeds."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -7,6 +9,7 @@ from scipy.stats import spearmanr
 
 import littoral as lt
 from littoral_models.foragers import Feed, LeavingRule, ideal_free
+from support import Ghost
 
 
 def late(result):
@@ -111,3 +114,21 @@ def test_a_statistic_is_missing_only_with_a_reason(clock, strategy, params, mess
     for name, value in result.series.iloc[-1].items():
         assert np.isfinite(value) != (name in result.message)
     assert result.series["mortality"].between(0, 1).all()
+
+
+def test_the_documented_million_patches_run_and_are_drawn_and_one_more_is_refused(cli):
+    status, printed = cli("run foragers --set patches=1000000 --until 2 --seed 1 --out wide")
+    assert status == 0, printed
+    assert "data:image/png" in Path("wide/report.html").read_text("utf-8")
+    status, printed = cli("run foragers --set patches=1000001 --out wider")
+    assert status == 2
+    assert "patches" in printed
+
+
+def test_a_crowd_in_one_of_very_many_patches_shows_at_its_height():
+    sim = lt.Simulation(lt.Patches(1_000_000), [])
+    for patch in [999_999] * 7 + [999_998] * 2:
+        sim.add(Ghost(), patch)
+    panel = lt.Report.panels()[1][0, 0]
+    lt.draw_space(panel, sim)
+    assert (panel.dataLim.x1, panel.dataLim.y1) == (999_999.5, 7)

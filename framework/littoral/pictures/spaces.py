@@ -12,6 +12,7 @@ from littoral.space.patches import Patches
 
 ROCK = "#f3efe6"
 WATER = "#c9d3d8"
+MAX_BARS = 1000
 
 
 def draw_space(
@@ -34,11 +35,14 @@ def draw_space(
     classes = [type(agent) for agent in agents]
     known = list(dict.fromkeys([*kinds, *sorted(set(classes), key=lambda cls: cls.__name__)]))
     if isinstance(space, Patches):
-        axes.bar(
-            range(space.n),
-            np.bincount(discs[:, 0].astype(int), minlength=space.n),
-            color=COLOURS[0],
-        )
+        occupants = np.bincount(discs[:, 0].astype(int), minlength=space.n)
+        if space.n <= MAX_BARS:
+            axes.bar(range(space.n), occupants, color=COLOURS[0])
+        else:
+            # Bars are slow to make, and of those that share a pixel only the tallest would show.
+            edges = np.linspace(0, space.n, MAX_BARS + 1).astype(int)
+            tallest = np.maximum.reduceat(occupants, edges[:-1])
+            axes.stairs(tallest, edges - 0.5, fill=True, color=COLOURS[0])
         axes.set(xlabel="Patch", ylabel="Agents")
         return
     left, bottom, width, height = window or (space.left, space.bottom, space.width, space.height)

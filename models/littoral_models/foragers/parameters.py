@@ -13,7 +13,7 @@ class ForagerParameters(lt.Parameters):
 
     fixed_at_start = ("patches", "foragers", "strategy", "clock")
 
-    patches: int = parameter(50, "how many patches", ge=1, le=100_000)
+    patches: int = parameter(50, "how many patches", ge=1, le=1_000_000)
     foragers: int = parameter(1000, "how many foragers, placed at random", ge=0, le=2_000_000)
     initial_prey_least: float = parameter(100.0, "prey in the first patch", ge=0, le=1e100)
     initial_prey_most: float = parameter(
