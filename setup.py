@@ -3,15 +3,24 @@
 import os
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import Cython
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import BaseError, CCompilerError
 
 ROOTS = ["framework", "models"]
 SHARED = "littoral._cython"  # Cython's support code, built once instead of into every module
 HEADERS_ONLY = {"__init__", "compilation", "prefetch"}
 JOBS = os.cpu_count() or 1
+# Before Cython 3.3, some of its inline helpers call themselves, so forcing them inline is an error.
+FORCE_INLINE = (
+    ["-DCYTHON_INLINE=inline __attribute__((always_inline))"]
+    if tuple(map(int, Cython.__version__.split(".")[:2])) >= (3, 3)
+    else []
+)
 # No fused multiply-add, so that compiled and interpreted runs agree to the last bit.
 FLAGS = (
     ["/fp:precise"]
@@ -23,7 +32,7 @@ FLAGS = (
         "-DCYTHON_WITHOUT_ASSERTIONS",
         "-w",
         "-fno-plt",
-        "-DCYTHON_INLINE=inline __attribute__((always_inline))",
+        *FORCE_INLINE,
     ]
 )
 
@@ -68,12 +77,53 @@ def extensions() -> list[Extension]:
 class AllOrNothing(build_ext):
     """A compiled module cannot use an interpreted one's types, so one failure drops them all."""
 
+    def run(self) -> None:
+        self.failed: list[str] = []
+        super().run()
+        if self.failed:
+            self._drop_all()  # in place too, where an earlier build would hide the source
+            print(
+                f"warning: {self._cause()} Littoral will run interpreted, with the same results, "
+                "but much more slowly.",
+                file=sys.stderr,
+            )
+
     def build_extensions(self) -> None:
         super().build_extensions()
-        built = [Path(self.get_ext_fullpath(extension.name)) for extension in self.extensions]
-        if not all(path.exists() for path in built):
-            for path in built:
-                path.unlink(missing_ok=True)
+        if self.failed:
+            self._drop_all()
+
+    def build_extension(self, ext: Extension) -> None:
+        try:
+            super().build_extension(ext)
+        except (BaseError, CCompilerError):
+            self.failed.append(ext.name)
+            raise
+
+    def _drop_all(self) -> None:
+        for extension in self.extensions:
+            Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+
+    def _cause(self) -> str:
+        if not self._compiles("int probe;"):
+            return "No working C compiler was found."
+        if not self._compiles("#include <Python.h>"):
+            return "The C compiler works, but cannot use Python's headers: is Python.h installed?"
+        return (
+            f"The C compiler works, but {len(self.failed)} of {len(self.extensions)} modules "
+            f"failed to build with Cython {Cython.__version__}, such as {min(self.failed)}. "
+            "The errors are above; please report them."
+        )
+
+    def _compiles(self, code: str) -> bool:
+        with TemporaryDirectory() as folder:
+            source = Path(folder, "probe.c")
+            source.write_text(f"{code}\n")
+            try:
+                self.compiler.compile([str(source)], output_dir=folder)
+            except (BaseError, CCompilerError):
+                return False
+        return True
 
 
 if __name__ == "__main__":
