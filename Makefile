@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# `make lowest` replaces this folder, and the one beside it that ends in -src.
+LOWEST ?= build/lowest
 
-.PHONY: demo test lint benchmark build clean
+.PHONY: demo test lint lowest benchmark build clean
 
 demo: build
 	$(BIN)/littoral experiment grid-vs-continuous --out results/demo --force
@@ -14,6 +16,21 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Tests the last commit with each direct dependency at its lower bound. It works in a clone, so that
+# the oldest Cython's extensions do not replace those here.
+lowest:
+	rm -rf "$(LOWEST)-src"
+	git clone --quiet . "$(LOWEST)-src"
+	$(PYTHON) -m venv --clear "$(LOWEST)"
+	cd "$(LOWEST)-src" && . "$(abspath $(LOWEST))/bin/activate" && \
+	pip install --quiet uv && \
+	uv pip install --quiet --resolution lowest-direct --requirements pyproject.toml "setuptools>=77" \
+		--extra view --extra cluster --extra sensitivity --extra video && \
+	uv pip install --quiet hypothesis playwright pytest pytest-xdist && \
+	python setup.py --quiet build_ext --inplace && \
+	LITTORAL_SKIP_COMPILE=1 pip install --quiet --no-build-isolation --no-deps --editable . && \
+	CI=true python -m pytest -n 2 $(ARGS)
 
 benchmark: build
 	PYTHONPATH=experiments $(BIN)/python -m benchmarks $(ARGS)
