@@ -93,7 +93,8 @@ class Model(mesa.Model):  # type: ignore[misc]
         self.sim.peek()
         self._views: dict[int, AgentView] = {}
         self.row = observed(self.definition, self.sim)
-        reporters = {name: partial(_column, name) for name in self.row}
+        # A function with its arguments, because Mesa 3.4.1 and 3.4.2 refuse a `partial`.
+        reporters = {name: [_column, [name, self]] for name in self.row}
         self.datacollector = mesa.DataCollector(
             {**reporters, **(model_reporters or {})}, agent_reporters
         )
