@@ -50,7 +50,7 @@ class AgentView:
 
     @property
     def remove(self) -> Callable[[], None]:
-        """`remove()` takes the agent out of the simulation, unless its class defines that name."""
+        """Call it to take the agent out of the simulation. An agent's own `remove` comes first."""
         return getattr(self.agent, "remove", partial(self.model.deregister_agent, self))
 
 
