@@ -14,6 +14,7 @@ from littoral.pictures.video import Video
 SHIPPED = Path(matplotlib.get_data_path(), "fonts", "ttf")
 KANA = "の"  # STIXGeneral has this one hiragana
 MUSSEL = "贻贝"
+WITH_NO_BOXES = pytest.mark.filterwarnings("error:Glyph", "error::littoral.LittoralWarning")
 
 
 @pytest.fixture(autouse=True)
@@ -55,7 +56,7 @@ def filmed(unit):
         video.shoot(Model, sim, done)
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@WITH_NO_BOXES
 @pytest.mark.parametrize("draw", [labelled, named_only_on_a_tick])
 def test_text_is_drawn_as_if_the_font_that_has_it_had_been_named(draw):
     settings = matplotlib.rcParams.copy()
@@ -65,7 +66,7 @@ def test_text_is_drawn_as_if_the_font_that_has_it_had_been_named(draw):
         assert found == png(draw(KANA))
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@WITH_NO_BOXES
 def test_a_font_installed_since_matplotlib_made_its_list_is_found(monkeypatch):
     manager = font_manager.fontManager
     manager.ttflist = [font for font in manager.ttflist if font.name == "DejaVu Sans"]
@@ -75,16 +76,16 @@ def test_a_font_installed_since_matplotlib_made_its_list_is_found(monkeypatch):
     png(labelled(KANA))
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@WITH_NO_BOXES
 def test_a_video_falls_back_too():
     filmed(KANA)
 
 
 def test_characters_that_no_font_has_draw_one_warning_over_many_figures():
-    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
+    with warnings.catch_warnings(record=True, action="always") as notes:
         png(labelled(MUSSEL + KANA))
         filmed(MUSSEL)
-    (note,) = [note for note in notes if issubclass(note.category, UserWarning)]
+    (note,) = [note for note in notes if not issubclass(note.category, DeprecationWarning)]
     assert note.category is lt.LittoralWarning
     assert "贝 (U+8D1D)" in str(note.message)
     assert KANA not in str(note.message)
