@@ -121,8 +121,8 @@ def say_if_slow() -> None:
     """Warn, once in a process, that the engine is interpreted."""
     if not is_compiled():
         warnings.warn(
-            "Littoral is on its slow path: it was installed with no C compiler. Results are the "
-            "same. For full speed, install a compiler and reinstall.",
+            "Littoral is on its slow path: its C extensions were not built. Results are the same. "
+            "For full speed, reinstall with a C compiler; pip install -v shows why a build fails.",
             LittoralWarning,
             stacklevel=3,
         )

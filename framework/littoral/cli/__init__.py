@@ -40,7 +40,7 @@ app.command()(authoring.describe)
 
 def _version(asked: bool) -> None:
     if asked:
-        engine = "compiled" if is_compiled() else "interpreted: installed with no C compiler"
+        engine = "compiled" if is_compiled() else "interpreted: its C extensions were not built"
         print(f"littoral {littoral.__version__} ({engine})")
         raise typer.Exit
 
