@@ -49,6 +49,8 @@ class Mine(lt.Model):
         ("", "def warnings(self): pass", "Mine.warnings returns None"),
         ("", "def remarks(self, sim): return 'gone'", "Mine.remarks returns 'gone'"),
         ("def fire(self, crab): crab.sise", "", "line 9, in Die.fire"),
+        ("def fire(self, crab): raise SystemExit", "", "use sim.stop"),
+        ("def fire(self): pass", "", "Give fire the arguments"),
         ("def fire(self, crab): spin(0)", "", "RecursionError"),
         ("def fire(self, crab): np.linalg.inv(np.zeros((2, 2)))", "", "Singular matrix"),
         ("def fire(self, crab): raise KeyError('x\\n' * 999)", "", "Die.fire"),

@@ -277,3 +277,51 @@ def test_a_stored_study_of_maps_and_a_plugin_is_extended_by_its_own_command(cli,
             workers=1,
         ).results["seed"]
     ) == list(old["seed"])
+
+
+READERS = {
+    "a new file among many": ("len(glob.glob('*.dat'))", "b.dat"),
+    "the same by pathlib": ("len(list(Path().glob('*.dat')))", "b.dat"),
+    "a module imported by name": ("importlib.import_module('named').k", "named.py"),
+    "a file that is run": ("runpy.run_path('named.py')['k']", "named.py"),
+    "a cached function": ("loaded()", "a.dat"),
+}
+
+
+@pytest.mark.parametrize(("expression", "file"), READERS.values(), ids=READERS)
+def test_what_a_script_reads_in_other_ways_counts_too(expression, file):
+    script = f"""
+import functools, glob, importlib, runpy, sys
+from pathlib import Path
+import littoral as lt
+
+@functools.cache
+def loaded(): return len(Path("a.dat").read_text())
+
+class Pool(lt.Model):
+    until = 0
+    def observe(self, sim): return {{"v": {expression}}}
+
+lt.sweep(Pool, replicates=int(sys.argv[1]), workers=1, plots=False, out="out")
+"""
+    write({"script.py": script, "a.dat": "1", "named.py": "k = 1"})
+    assert [by_script(n) for n in (1, 2)] == ["", ""]
+    write({file: "k = 22"})
+    assert "which its runs read, has changed" in by_script(3)
+    assert list(lt.load("out").results["v"]) == [1, 1]
+
+
+def test_a_setting_beside_a_counter_still_counts_and_a_generator_of_ones_own_is_noted():
+    settings, own = {"k": 1, "calls": 0}, np.random.default_rng(1)
+    scope = {"__name__": "notebook", "lt": lt, "CFG": settings, "OWN": own}
+    Path("cell.py").write_text(
+        "class Pool(lt.Model):\n    until = 0\n    def observe(self, sim):\n"
+        "        CFG['calls'] += 1\n        return {'v': CFG['k'] + OWN.random()}\n"
+    )
+    exec(compile(Path("cell.py").read_text(), os.path.abspath("cell.py"), "exec"), scope)
+    options = {"workers": 1, "plots": False, "out": "out"}
+    with pytest.warns(lt.LittoralWarning, match="OWN is a random generator"):
+        lt.sweep(scope["Pool"], **options)
+    settings["k"] = 2
+    with pytest.raises(lt.StorageError, match=r"CFG\['k'\] has changed"):
+        lt.sweep(scope["Pool"], replicates=2, **options)

@@ -69,6 +69,10 @@ def working() -> Iterator[Bars]:
             yield bars
         finally:
             bars.stop()
+    except SystemExit as leaving:
+        raise RuntimeError(
+            "The model called exit. To end a run, use sim.stop(reason)."
+        ) from leaving
     except KeyboardInterrupt as interruption:
         print(str(interruption) or "Interrupted.", file=sys.stderr)
         raise typer.Exit(130) from None

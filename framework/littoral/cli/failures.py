@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import linecache
 import os
+import re
 import textwrap
 import traceback
 from itertools import groupby
@@ -45,6 +46,8 @@ def _short_account(error: BaseException) -> str:
         lines += filter(str.strip, ["    " + linecache.getline(file, line).strip()])
     said = f"{type(error).__name__}: {error}".removesuffix(": ").splitlines()
     notes = " ".join(getattr(error, "__notes__", ()))
+    if (called := re.match(r"\w+\.(\w+)\(\) (takes|missing)", str(error))) and not steps:
+        notes += f" Give {called[1]} the arguments that it has in the class that yours extends."
     where = "the code above" if steps else "your model, or else in Littoral"
     lines += [*said[:MAX_LINES], *filter(None, [notes])]
     lines.append(f"The fault is in {where}. Add --traceback to see every frame.")

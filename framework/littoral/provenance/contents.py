@@ -8,7 +8,7 @@ import json
 import os
 import random
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
 from typing import Any
 
@@ -19,10 +19,8 @@ from littoral.ownership import is_ours, is_users
 from littoral.rules.bases import BaseRule, rule_attributes
 
 # Their state moves on as they are used, and says nothing of the model.
-STREAMS = (
-    *(io.IOBase, Iterator, type(os.environ)),
-    *(random.Random, np.random.Generator, np.random.RandomState),
-)
+GENERATORS = random.Random, np.random.Generator, np.random.RandomState
+STREAMS = io.IOBase, Iterator, type(os.environ), *GENERATORS
 
 
 def contents(value: Any, inner: Callable[[object], object]) -> object:
@@ -63,13 +61,15 @@ def _parts(value: Any) -> object:
     if isinstance(value, pydantic.BaseModel):
         return dict(value)
     if library == "pandas" and cls.__name__ == "DataFrame":
-        return [value.index, [(name, column.array) for name, column in value.items()]]
+        return [value.index, [(name, column.array) for name, column in value.items()], value.attrs]
     if library == "pandas" and hasattr(value, "to_numpy") and hasattr(value, "dtype"):
         return [np.asarray(value), getattr(value, "index", None), getattr(value, "name", None)]
     if library == "shapely" and hasattr(value, "wkb"):
         return value.wkb
     if library == "scipy" and "KDTree" in cls.__name__:  # its own state holds addresses
         return [value.data, value.boxsize]
+    if library == "numpy" and isinstance(value, Mapping):  # an .npz file
+        return dict(value)
     held = getattr(value, "__dict__", None)
     try:
         recipe = value.__reduce_ex__(4)

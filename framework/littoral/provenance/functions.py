@@ -6,6 +6,7 @@ import ast
 import dis
 import hashlib
 import linecache
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -58,7 +59,7 @@ def _summarised(code: CodeType, file: str) -> Summary:
         if step.opname == "IMPORT_NAME"
     ]
     roots = {name for name, _ in reads} | {"self", "cls", *code.co_freevars}
-    changes = {name for name in _changed(node) if name.partition(".")[0] in roots}
+    changes = {name for name in _changed(node) if re.split(r"[.[]", name)[0] in roots}
     changes |= {step.argval for step in steps if step.opname == "STORE_GLOBAL"}
     changes |= {s.argval for s in steps if s.opname == "STORE_DEREF"} & set(code.co_freevars)
     return Summary(
@@ -171,9 +172,10 @@ def _changed(definition: Node | None) -> Iterator[str]:
             elif not isinstance(node.ctx, ast.Load) and _dotted(node.value) != "self":
                 yield _dotted(node)
         elif isinstance(node, ast.Subscript) and not isinstance(node.ctx, ast.Load):
-            yield _dotted(node.value)
+            yield _dotted(node)
 
 
 def _dotted(node: ast.expr) -> str:
-    text = ast.unparse(node).partition("[")[0]
+    """What is changed, as far as its attributes and its keys of text are written out."""
+    text = re.split(r"\[(?!'[^']*'\])", ast.unparse(node))[0]
     return text.replace("type(self)", "cls").replace("self.__class__", "cls")

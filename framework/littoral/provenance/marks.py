@@ -21,7 +21,7 @@ import pydantic
 from littoral.agents.agent import Agent
 from littoral.ownership import is_ours, is_users
 from littoral.plugins import LOADED, PluginFile
-from littoral.provenance.contents import contents
+from littoral.provenance.contents import GENERATORS, contents
 from littoral.provenance.functions import Step, Summary, summarised
 from littoral.provenance.modules import ModuleText, imports_in, users_modules
 from littoral.provenance.places import Move
@@ -60,6 +60,7 @@ class Piece:
     whole: type | None = None  # a class, if this is its definition and not a name for it
     uses: list[Piece] = field(default_factory=list)
     changes: set[str] = field(default_factory=set)
+    orders: list[object] = field(default_factory=list)  # of the keys of its dicts
 
 
 class Marker:
@@ -72,6 +73,7 @@ class Marker:
     def __init__(self, move: Move | None = None) -> None:
         self.code: dict[str, str] = {}
         self.working: dict[str, str] = {}
+        self.generators: set[str] = set()  # the globals that are sources of random numbers
         self.plugins: dict[str, PluginFile] = {}
         self.modules: dict[str, ModuleText] = {}  # that a plugin file or a function imports
         self._move = move or Move()
@@ -94,8 +96,10 @@ class Marker:
         fixed = set()
         pieces: dict[tuple[bool, str], set[str]] = {}
         for piece in reached:
-            working = not (callable(piece.value) or changes.isdisjoint(piece.changed_as))
+            working = _is_changed(piece, changes) and not callable(piece.value)
             pieces.setdefault((working, piece.name), set()).add(piece.sha256)
+            if piece.orders and piece.name and not working:
+                pieces[True, f"the order of {piece.name}"] = {digest(piece.orders)}
             fixed.add((piece.name, "" if working else piece.sha256))
         for (working, name), hashes in pieces.items():
             if name:
@@ -147,6 +151,10 @@ class Marker:
             if is_users(value.__name__):
                 self._take_all(vars(value), list(vars(value)))
             return ["module", _prefix(value.__name__)]
+        if type(value) is dict and value is self._user.value and len(value) > 1:
+            self._user.orders.append(list(map(self._describe, value)))
+        if isinstance(value, GENERATORS) and value is self._user.value and self._user.name:
+            self.generators.add(self._user.name)
         inner = _wrapped(value)
         return contents(value, self._describe) if inner is None else self._describe(inner)
 
@@ -188,9 +196,7 @@ class Marker:
                 self._note_file(value.__name__)
             value = held[key]
             names.append(names[-1] + (f".{key}" if how == "." else f"[{key!r}]"))
-        shared = isinstance(value, (type, ModuleType))
-        parts = [] if shared else [f"{names[-1]}.{part}" for part in getattr(value, "__dict__", ())]
-        self._use(prefix + names[-1], value, *names, *parts)
+        self._use(prefix + names[-1], value, *names)
 
     def _take_all(self, scope: Mapping[str, object], names: list[str]) -> None:
         for name in names:
@@ -259,6 +265,15 @@ class Marker:
 
     def _title(self, cls: type) -> str:
         return _prefix(cls.__module__) + cls.__qualname__.rpartition("<locals>.")[2]
+
+
+def _is_changed(piece: Piece, changes: set[str]) -> bool:
+    """Whether code changes it, something that holds it, or a part of it."""
+    if isinstance(piece.value, ModuleType) or not piece.changed_as:
+        return False
+    own = piece.changed_as if "cls." in "".join(piece.changed_as) else piece.changed_as[-1:]
+    parts = tuple(name + step for name in own for step in ".[")
+    return any(name in piece.changed_as or name.startswith(parts) for name in changes)
 
 
 def _prefix(module: str) -> str:

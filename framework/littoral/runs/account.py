@@ -14,7 +14,7 @@ from typing import Any
 from littoral.errors import InputError
 from littoral.provenance.marks import Marker, digest
 from littoral.provenance.places import Move
-from littoral.provenance.reads import checksum
+from littoral.provenance.reads import checksum, state_of
 from littoral.rules.copies import SCALARS
 from littoral.runs.setup import Setup
 from littoral.storage.checkpoints import FILE_NAME
@@ -132,8 +132,8 @@ def doubted_storage(old: Account, new: Account) -> str:
     if not (names := _changed(old["working"], new["working"])):
         return ""
     return (
-        f"{listed(names)} is not as it was for the earlier results. Your code changes it as it "
-        "runs, so it is taken for a cache or a log. If it is a setting, start anew."
+        f"{listed(names)} is not as it was for the earlier results. That is let pass for what your "
+        "code changes as it runs, such as a cache, and for an order. If it matters, start anew."
     )
 
 
@@ -154,7 +154,7 @@ def _shown(value: object) -> str:
 def changed_files(read: Iterable[tuple[str, str | None]], move: Move) -> Iterator[str]:
     """Those of the data files that a user's code has read which are here, and not as they were."""
     for recorded, sha256 in read:
-        if sha256 and checksum(path := move.forth(recorded)) not in (None, sha256):
+        if sha256 and state_of(path := move.forth(recorded)) not in (None, sha256):
             yield path
 
 

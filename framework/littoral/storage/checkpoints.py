@@ -83,6 +83,11 @@ def _unpacked(path: Path) -> bytes:
 
 def read(path: Path) -> dict[str, Any]:
     """The snapshot in a checkpoint file or a run's folder. Runs no code."""
+    if path.is_dir() and not (path / FILE_NAME).exists():
+        raise StorageError(
+            f"Cannot read the checkpoint of {path}: there is none. A run saves one only with "
+            "--checkpoint-every."
+        )
     path = path / FILE_NAME if path.is_dir() else path
     try:
         document: dict[str, Any] = json.loads(_unpacked(path))

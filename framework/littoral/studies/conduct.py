@@ -233,6 +233,11 @@ class Conduct:
                 )
             raise AnotherStudyError(folder, reason)
         self._notes = [*plan.doubts, *(identity.notes_on(store, stored, account) if stored else ())]
+        self._notes += [
+            f"{name} is a random generator of your own. Each worker starts from the same copy of "
+            "it, so runs may share their numbers, and no seed repeats them. Draw from sim.rng."
+            for name in sorted(accountant.marker.generators)
+        ]
         self._job = Job.of((self.base, cases, measure), accountant.marker)
         self._info |= {"home": home, "account": account}
         self._info["littoral_version"] = (stored or self._info)["littoral_version"]

@@ -7,10 +7,11 @@ import pickle
 import sys
 import threading
 import uuid
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from types import ModuleType
-from typing import Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 from littoral.errors import InputError, LittoralError
 from littoral.ownership import is_users
@@ -19,6 +20,7 @@ from littoral.provenance.marks import Marker
 from littoral.provenance.modules import ModuleText, TextImporter
 
 T = TypeVar("T")
+CACHED: type = type(cache(print))
 THIS_PROCESS = uuid.uuid4().hex
 
 # Before Python 3.12 this holds a lock, which would keep a user's class from travelling.
@@ -59,13 +61,18 @@ class Parcel(Generic[T]):
         import cloudpickle
 
         by_value = [module for module in _users_modules() if module.__name__ not in marker.modules]
+        copyreg.pickle(CACHED, _cached_function)
         try:
             for module in by_value:
                 cloudpickle.register_pickle_by_value(module)
             data = cloudpickle.dumps(contents)
         except (pickle.PicklingError, TypeError, LittoralError) as error:
-            raise InputError(f"The study cannot be sent to a worker: {error}") from error
+            raise InputError(
+                f"The study cannot be sent to a worker: {error}. If a global of your script holds "
+                "an open file or the like, make it inside a function, or move it to a plugin file."
+            ) from error
         finally:
+            del copyreg.dispatch_table[CACHED]
             for module in by_value:
                 cloudpickle.unregister_pickle_by_value(module)
         assigned = {name: _constants(name) for name in marker.modules}
@@ -99,6 +106,17 @@ class Parcel(Generic[T]):
                 if not needed:
                     raise
                 needed[0].load()
+
+
+def _cached_function(wrapper: Any) -> Any:
+    """A user's function under `functools.cache` goes by value too, with an empty cache."""
+    if wrapper.__module__ in LOADED or not is_users(wrapper.__module__):
+        return wrapper.__qualname__
+    return _with_cache, (wrapper.__wrapped__, wrapper.cache_parameters())
+
+
+def _with_cache(function: Callable[..., object], options: dict[str, Any]) -> object:
+    return lru_cache(**options)(function)
 
 
 def _constants(module: str) -> dict[str, object]:
