@@ -20,3 +20,8 @@ def ints(length: int, fill: int = 0) -> Any:
 def octets(length: int) -> Any:
     """`length` zeros, for an `unsigned char[::1]`."""
     return np.zeros(length, np.uint8).data
+
+
+def longs(length: int) -> Any:
+    """`length` zeros, for a `long long[::1]`."""
+    return np.zeros(length, np.longlong).data

@@ -16,7 +16,15 @@ cdef extern from *:
     #define littoral_warm_slot(items, index) LITTORAL_FETCH(&PyList_GET_ITEM(items, index), 0)
     #define littoral_warm_int(view, index) LITTORAL_FETCH((view).data, sizeof(int) * (index))
     #define littoral_warm_octet(view, index) LITTORAL_FETCH((view).data, index)
+    #define littoral_holds(items, index, thing) (PyList_GET_ITEM(items, index) == (PyObject *)(thing))
+    static inline void littoral_exchange(PyObject *items, Py_ssize_t first, Py_ssize_t second) {
+        PyObject *item = PyList_GET_ITEM(items, first);
+        PyList_SET_ITEM(items, first, PyList_GET_ITEM(items, second));
+        PyList_SET_ITEM(items, second, item);
+    }
     """
+    bint holds "littoral_holds"(list items, Py_ssize_t index, object thing) noexcept
+    void exchange_items "littoral_exchange"(list items, Py_ssize_t first, Py_ssize_t second) noexcept
     void warm "littoral_warm"(object target) noexcept
     void warm_item "littoral_warm_item"(list items, Py_ssize_t index) noexcept
     void warm_head "littoral_warm_head"(list items, Py_ssize_t index) noexcept

@@ -32,3 +32,13 @@ def warm_int(numbers: Any, index: int) -> None:
 
 def warm_octet(numbers: Any, index: int) -> None:
     """Hint that an entry of an `unsigned char[::1]` is about to be used."""
+
+
+def holds(items: list[object], place: int, thing: object) -> bool:
+    """Whether it is at this place. Compiled, this does not touch the object that is."""
+    return items[place] is thing
+
+
+def exchange_items(items: list[object], first: int, second: int) -> None:
+    """Swap two items. Compiled, this touches neither object."""
+    items[first], items[second] = items[second], items[first]

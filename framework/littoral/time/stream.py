@@ -187,14 +187,22 @@ class RandomStream(Scalars):
 # `Scalars`, while compiled rules still call the quick forms directly.
 
 
+def _check_out(out: object) -> None:
+    """NumPy takes anything for an array here, and can crash."""
+    if not (out is None or isinstance(out, np.ndarray)):
+        raise InputError(f"out must be an array, not {out!r}.")
+
+
 def _random(self: RandomStream, size: Any = None, *more: Any, **options: Any) -> Any:
     if size is None and not (more or options):
         return Scalars.random(self)
+    _check_out(options.get("out", more[1] if len(more) > 1 else None))
     return self.generator.random(size, *more, **options)
 
 
 def _standard_exponential(self: RandomStream, *args: Any, **options: Any) -> Any:
     if args or options:
+        _check_out(options.get("out", args[3] if len(args) > 3 else None))
         return self.generator.standard_exponential(*args, **options)
     return Scalars.standard_exponential(self)
 
