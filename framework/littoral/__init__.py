@@ -14,6 +14,9 @@ _HOMES = {
     "rules.dependencies": ["Count", "Near"],
     "processes.growth": ["GrowUntilContact"],
     "rules.bases": ["EncounterRule", "Rule", "StepRule", "SystemRule"],
+    "rules.kinds": ["DriftRule", "PairRule", "ThresholdRule"],
+    "space.kernels": ["Exponential", "Gaussian", "Kernel", "TopHat"],
+    "space.layers": ["Layer"],
     "agents.sizes": ["SizeSum"],
     "processes.windows": ["CountInWindows"],
     "compilation": ["is_compiled"],
@@ -70,6 +73,7 @@ if TYPE_CHECKING:
     from littoral.processes.windows import CountInWindows
     from littoral.rules.bases import EncounterRule, Rule, StepRule, SystemRule
     from littoral.rules.dependencies import Count, Near
+    from littoral.rules.kinds import DriftRule, PairRule, ThresholdRule
     from littoral.running import build, resume, run
     from littoral.runs.forks import fork
     from littoral.runs.model import Model
@@ -77,8 +81,10 @@ if TYPE_CHECKING:
     from littoral.simulation import Simulation
     from littoral.space.base import Space
     from littoral.space.fields import Field, GriddedField
+    from littoral.space.kernels import Exponential, Gaussian, Kernel, TopHat
     from littoral.space.lattice import Lattice
     from littoral.space.laws import Linear, VonBertalanffy
+    from littoral.space.layers import Layer
     from littoral.space.patches import Patches
     from littoral.space.plane import Plane
     from littoral.storage.checkpoints import restore, save
@@ -108,21 +114,27 @@ __all__ = [
     "Agent",
     "Count",
     "CountInWindows",
+    "DriftRule",
     "EncounterRule",
     "Event",
     "Experiment",
+    "Exponential",
     "Field",
+    "Gaussian",
     "GriddedField",
     "GrowUntilContact",
     "InputError",
     "Interrupted",
+    "Kernel",
     "Lattice",
+    "Layer",
     "Linear",
     "LittoralError",
     "LittoralWarning",
     "Map",
     "Model",
     "Near",
+    "PairRule",
     "Parameters",
     "Patches",
     "PlacementError",
@@ -140,6 +152,8 @@ __all__ = [
     "StorageError",
     "Study",
     "SystemRule",
+    "ThresholdRule",
+    "TopHat",
     "VonBertalanffy",
     "build",
     "compare",

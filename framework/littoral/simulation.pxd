@@ -14,6 +14,7 @@ cdef double INFINITY
 cdef long PATIENCE
 
 cdef class Simulation(World):
+    cdef readonly dict _layers_
     cdef readonly object queue
     cdef readonly Rulebook rulebook
     cdef public object seed, stop_reason, _model

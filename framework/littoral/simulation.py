@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from operator import attrgetter
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import cython
@@ -23,6 +25,7 @@ from littoral.rules.bases import BaseRule, store_unheard
 from littoral.rules.mistakes import RuleList
 from littoral.rules.preparing import prepare_anew
 from littoral.space.base import Space
+from littoral.space.layers import Grid, Layer, Values, counted
 from littoral.time.events import Event, Queue
 from littoral.time.followed import RUNNING
 from littoral.time.heap import HeapQueue
@@ -71,6 +74,7 @@ class Simulation(World):
         self.check = bool(check)
         self._state = State(self.tracker)
         self._params = Params(self.tracker, params)
+        self._layers_: dict[str, Layer] = {}
         self.events_fired = 0
         self.stop_reason: str | None = None
         self._model: Any = None  # the class of model that made it, or that class's stored name
@@ -108,6 +112,44 @@ class Simulation(World):
     def state(self) -> dict[Any, Any]:
         """A dict for whatever the rules share. A rate follows the keys that it reads."""
         return self._state
+
+    @property
+    def layers(self) -> Mapping[str, Layer]:
+        """The layers, by name."""
+        return MappingProxyType(self._layers_)
+
+    def add_layer(
+        self,
+        name: str,
+        cell: float,
+        value: Values = 0.0,
+        slope: float = 0.0,
+        decay: float = 0.0,
+        upper: float = INFINITY,
+    ) -> Layer:
+        """Lay a grid of square cells over the space, and return it.
+
+        `value` is a number, an array indexed [row, column], or a map: a function of (x, y). A layer
+        that a rule adds in `prepare` takes up new parameters in a fork.
+        """
+        layer = self._layers_.get(name)
+        if layer is None:
+            layer = Layer(self.space, name, cell)  # type: ignore[arg-type]
+            layer._restart_from(value)
+        elif self.tracker.undo is None:
+            raise InputError(f"There is a layer named {name} already.")
+        if layer._declared != [slope, decay, upper]:
+            layer._set_terms(slope, decay, upper)
+            layer._declared = [layer.slope, layer.decay, layer.upper]
+        self._layers_[name] = layer
+        return layer
+
+    def census(self, kind: type | None, cell: float, weight: str | None = None) -> Grid:
+        """The agents in each cell of a grid like a layer's, or the sum of their `weight`."""
+        if self.space is None:
+            raise InputError("This simulation has no space to take a census of.")
+        weights = None if weight is None else list(map(attrgetter(weight), self.agents(kind)))
+        return counted(self.space, cell, self.discs(kind), weights)
 
     # The loop.
 

@@ -29,6 +29,8 @@ cdef class Agent(Body):
 
     @cython.final
     cdef double _size_now_(self) except? -1
+    @cython.final
+    cdef inline _as_stored_(self, str name)
     cdef int _spill_(self) except -1
 
 cdef class Storable:

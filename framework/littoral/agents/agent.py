@@ -121,6 +121,12 @@ class Agent(Body):
     def _look_up_(self, name: str) -> Any:
         if name == "size":  # which a class's default must not hide
             return self._size_now_()
+        host = self._host_
+        if host is not None and host.drifts is not None and name in host.drifts:
+            return host.drifted(self, name)
+        return self._as_stored_(name)
+
+    def _as_stored_(self, name: str) -> Any:
         kind, value = self._kind_, MISSING
         if name == kind.first:
             value = self._first_
@@ -151,6 +157,10 @@ class Agent(Body):
         kept = (kind.first, self._first_), (kind.second, self._second_), (kind.third, self._third_)
         return {name: value for name, value in kept if name and value is not MISSING}
 
+    def _drifting_(self) -> dict[str, Any]:
+        names = None if self._host_ is None else self._host_.drifts
+        return {name: self._look_up_(name) for name in names or ()}
+
     def _spill_(self) -> None:
         """Keep all of the state in the dict from now on, since Python is about to look there."""
         for name, value in self._inline_().items():
@@ -159,6 +169,8 @@ class Agent(Body):
         self._first_ = self._second_ = self._third_ = MISSING
 
     def _store_(self, name: str, value: Any) -> None:
+        if self._host_ is not None and self._host_.drifts is not None:
+            self._host_.vet(self, name, value)
         if self._host_ is not None and self._host_.is_echo(self, name, value):
             pass
         elif name == "size" and self._host_ is not None:
@@ -247,7 +259,7 @@ def checked_size(size: float) -> float:
 
 def attributes_of(agent: Agent) -> dict[str, Any]:
     """All that has been assigned to an agent."""
-    return assigned(agent, BUILT_IN, False) | agent._inline_()
+    return assigned(agent, BUILT_IN, False) | agent._inline_() | agent._drifting_()
 
 
 def blank(cls: Any, size: float) -> Agent:

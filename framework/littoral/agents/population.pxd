@@ -14,9 +14,14 @@ cdef class Total:
 cdef class Watcher:
     cdef readonly set topics
     cdef readonly bint follows_agent
+    cdef readonly str state
 
     cdef added(self, Agent agent)
     cdef int removed(self, Agent agent) except -1
+    cdef int leaving(self, Agent agent) except -1
+    cdef value_of(self, Agent agent)
+    cdef int vet(self, Agent agent, value) except -1
+    cdef int assigned(self, Agent agent) except -1
     cdef int dropped(self, Agent agent) except -1
     cdef int lifting(self, Agent agent) except -1
     cdef int placed(self, Agent agent) except -1
@@ -32,6 +37,8 @@ cdef class Population(Host):
     cdef list roll, on_added, on_removed, on_moved, on_resized, tallies, counts
     cdef list hear_added, hear_removed, hear_moved, hear_changed
 
+    @cython.final
+    cdef int vet_all(self, Agent agent) except -1
     @cython.final
     cdef int enrol(self, Agent agent) except -1
     @cython.final

@@ -39,6 +39,7 @@ class Watcher:
     def __init__(self, topics: set[str]) -> None:
         self.topics = topics
         self.follows_agent = False
+        self.state: str | None = None  # an attribute of theirs that drifts, whose value it keeps
 
     def follows(self, cls: type) -> bool:
         """Whether it cares about agents of exactly this class."""
@@ -49,6 +50,18 @@ class Watcher:
 
     def removed(self, agent: Agent) -> None:
         """The agent has left. It keeps its last position and size."""
+
+    def leaving(self, agent: Agent) -> None:
+        """For one that keeps a `state`: the agent is about to leave."""
+
+    def value_of(self, agent: Agent) -> object:
+        """The agent's `state` now."""
+
+    def vet(self, agent: Agent, value: object) -> None:
+        """Raise if its `state` may not have this value."""
+
+    def assigned(self, agent: Agent) -> None:
+        """Its `state` has been assigned."""
 
     def dropped(self, agent: Agent) -> None:
         """The agent is becoming one of a class that it does not follow."""
@@ -75,6 +88,7 @@ class Population(Host):
         self._notices = notices
         self._resize = resize
         self.solid = bool(cls.solid)
+        self.drifts = None
         self.roll: list[Any] = []
         self.count = 0
         self.shuffled = False  # whether one has come from another class, out of order
@@ -132,7 +146,22 @@ class Population(Host):
         """A new list of the agents."""
         return [agent for agent in self.in_order() if agent is not None]
 
+    def drifted(self, body: Any, name: str) -> object:
+        assert self.drifts is not None
+        return cython.cast(Watcher, self.drifts[name]).value_of(body)
+
+    def vet(self, body: Any, name: str, value: object) -> None:
+        if self.drifts is not None and name in self.drifts:
+            cython.cast(Watcher, self.drifts[name]).vet(body, value)
+
+    def vet_all(self, agent: Agent) -> None:
+        """Raise if an agent that is about to join has state that could not drift."""
+        for name in self.drifts or ():
+            self.vet(agent, name, getattr(agent, name, getattr(self.cls, name, None)))
+
     def assigned(self, body: Any, name: str) -> None:
+        if self.drifts is not None and name in self.drifts:
+            cython.cast(Watcher, self.drifts[name]).assigned(body)
         self.changed(body, STATE, bool(self.hear_changed) and name in self._kind.announced)
         if self._notices.posted:
             self._notices.tell()

@@ -1,5 +1,6 @@
 cimport cython
 
+from littoral.agents.bins cimport Roster
 from littoral.agents.notices cimport Listener, Notices
 from littoral.agents.population cimport Population, Watcher
 from littoral.agents.sizes cimport SizeSum
@@ -15,7 +16,7 @@ cdef class Registry:
     cdef Notices _notices
     cdef object _resize, _last_kind
     cdef readonly dict populations, families, size_sums
-    cdef dict _counts
+    cdef dict _counts, _rosters
     cdef list watchers, _listeners, _last_family
 
     @cython.locals(population=Population)
@@ -31,3 +32,5 @@ cdef class Registry:
     cdef int unwatch(self, Watcher watcher) except -1
     cdef int listen(self, Listener listener) except -1
     cdef int _subscribe(self, Population population) except -1
+    @cython.locals(roster=Roster)
+    cdef Roster roster(self, kind)

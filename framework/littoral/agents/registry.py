@@ -6,6 +6,7 @@ from __future__ import annotations
 import cython
 
 from littoral.agents.agent import Agent
+from littoral.agents.bins import Roster
 from littoral.agents.notices import Listener, Notices
 from littoral.agents.population import Population, Resize, Watcher
 from littoral.agents.sizes import SizeSum
@@ -35,6 +36,7 @@ class Registry:
         self.watchers: list[Watcher] = []
         self._listeners: list[Listener] = []
         self._counts: dict[type, Source] = {}
+        self._rosters: dict[type, Roster] = {}
         self.size_sums: dict[type, SizeSum] = {}
 
     def population(self, cls: type) -> Population:
@@ -97,6 +99,15 @@ class Registry:
                 self._subscribe(population)
         return self.size_sums[kind]
 
+    def roster(self, kind: type) -> Roster:
+        """The one roster of a class."""
+        roster = self._rosters.get(kind)
+        if roster is None:
+            agents = [agent for population in self.kin(kind) for agent in population.members()]
+            roster = self._rosters[kind] = Roster(kind, agents)
+            self.watch(roster)
+        return roster
+
     def watch(self, watcher: Watcher) -> None:
         """From now on, tell the watcher of the agents that it follows."""
         for cls in self.populations:
@@ -127,6 +138,7 @@ class Registry:
         population.on_resized = [watcher for watcher in following if "resized" in watcher.topics]
         if True in [watcher.follows_agent for watcher in following]:
             population.reactive = True
+        population.drifts = {w.state: w for w in following if w.state is not None} or None
         counts = self._counts.items()
         population.counts = [source for kind, source in counts if issubclass(cls, kind)]
         hearing = [listener for listener in self._listeners if issubclass(cls, listener.kind)]

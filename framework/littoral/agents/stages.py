@@ -24,6 +24,7 @@ def transfer(
 ) -> None:
     """Do the bookkeeping, and post the news. If the agent cannot change, raise first."""
     x, y = agent.x, agent.y
+    fresh.vet_all(agent)
     if space is not None and fresh.solid and not old.solid:
         agent._solid_ = True
         try:

@@ -6,6 +6,7 @@ from littoral.agents.notices cimport Notices
 from littoral.agents.population cimport Population, Watcher, merged
 from littoral.agents.sizes cimport SizeSum
 from littoral.agents.stages cimport transfer
+from littoral.agents.swaps cimport exchange
 from littoral.space.base cimport Space
 from littoral.space.watches cimport PLACE, ROOM
 from littoral.time.calls cimport Call, is_lazy
@@ -35,6 +36,10 @@ cdef class World:
     cpdef move(self, Agent agent, double x, double y=*)
     @cython.locals(watcher=Watcher)
     cpdef resize(self, Agent agent, double size)
+    cpdef bint try_add(self, Agent agent, double x=*, double y=*) except -1
+    cpdef bint try_move(self, Agent agent, double x, double y=*) except -1
+    cpdef swap(self, Agent first, Agent second)
+    cpdef Agent random_agent(self, kind=*)
     cpdef become(self, Agent agent, kind)
     cpdef refresh(self, Agent agent=*)
     cpdef redraw(self, Agent agent, rule)

@@ -10,6 +10,7 @@ import cython
 import numpy as np
 
 from littoral.agents.agent import Agent, checked_size
+from littoral.agents.crowding import Crowdings
 from littoral.agents.notices import Notices
 from littoral.agents.population import Population, Watcher, merged
 from littoral.agents.registry import Registry
@@ -26,6 +27,7 @@ from littoral.time.tracking import Tracker
 if not cython.compiled:
     from littoral.agents.agent import TICKETS
     from littoral.agents.stages import transfer
+    from littoral.agents.swaps import exchange
     from littoral.space.watches import PLACE, ROOM
     from littoral.time.prefetch import warm, warm_slot
 
@@ -53,6 +55,7 @@ class World:
         self.doubts: dict[str, str] = {}
         if space is not None:
             space._join_(self.timeline, rng, self.tracker)
+            self.space._density_ = Crowdings(space, self.registry).density  # type: ignore[union-attr]
 
     @property
     def now(self) -> float:
@@ -107,6 +110,8 @@ class World:
             require_room(self.notices.agents, self.timeline.now)
         population = self.registry.population(type(agent))
         agent._solid_ = population.solid
+        if population.drifts is not None:
+            population.vet_all(agent)
         if self.space is not None:
             if x != x:
                 raise PlacementError(f"{agent!r} needs a position: sim.add(agent, x, y).")
@@ -143,6 +148,9 @@ class World:
         warm_slot(population.roll, agent._place_in_roll_)
         if self.space is not None:
             self.space._leave_(agent)
+        if population.drifts is not None:
+            for watcher in population.drifts.values():
+                watcher.leaving(agent)
         population.tally(agent, -1)
         population.strike(agent)
         agent._size_ = agent._diameter_()
@@ -177,7 +185,12 @@ class World:
                 watcher.lifting(agent)
         if self.space._watches_ is not None:
             self.space._stir_(agent, PLACE)
-        self.space._relocate_(agent, x, y)
+        try:
+            self.space._relocate_(agent, x, y)
+        except BaseException:  # from a user's own space, which has put it back
+            for watcher in population.on_moved:
+                watcher.placed(agent)
+            raise
         if agent._sources_ is not None:
             agent._wake_("x")
             agent._wake_("y")
@@ -189,6 +202,42 @@ class World:
         if population.hear_moved and (x != from_x or y != from_y):
             self.notices.post(population.hear_moved, "moved", agent, from_x, from_y)
         self.tell()
+
+    def try_add(self, agent: Agent, x: float = NAN, y: float = NAN) -> bool:
+        """`add` the agent if it fits there and is inside the space, and say whether it was."""
+        if self.space is not None and agent is not None and agent.id == 0 and x == x:
+            agent._solid_ = self.registry.population(type(agent)).solid
+            if not self.space._admits_(agent, x, y):
+                return False
+        self.add(agent, x, y, False)
+        return True
+
+    def try_move(self, agent: Agent, x: float, y: float = NAN) -> bool:
+        """`move` the agent if it fits there and is inside the space, and say whether it was."""
+        if agent is not None and agent._notice_ and not self._outlives_its_news(agent):
+            return False
+        self._to_change(agent)
+        if self.space is not None and x == x and not self.space._admits_(agent, x, y):
+            return False
+        self.move(agent, x, y)
+        return True
+
+    def swap(self, first: Agent, second: Agent) -> None:
+        """Exchange two agents' places. If either does not fit, raise and change nothing."""
+        self._to_change(first)
+        self._to_change(second)
+        if self.space is None:
+            raise PlacementError("This simulation has no space to move in.")
+        while (first._notice_ or second._notice_) and first.alive and second.alive:
+            self.notices.tell_of(first if first._notice_ else second)
+        if first is not second and first.alive and second.alive:
+            exchange(first, second, self.space, self.notices)
+        self.tell()
+
+    def random_agent(self, kind: type[A] | None = None) -> A | None:
+        """One living agent of this class or a subclass, each as likely as any other; or None."""
+        roster = self.registry.roster(Agent if kind is None else kind)
+        return roster.pick(self.rng.random()) if roster.weights.total else None  # type: ignore[return-value]
 
     def resize(self, agent: Agent, size: float) -> None:
         """The same as `agent.size = size`, and faster in a compiled rule."""

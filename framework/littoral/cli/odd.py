@@ -77,9 +77,13 @@ def _process(rule: Any) -> dict[str, Any]:
         when = f"by chance, {every}" if every else "after exponential waits"
         when += ", thinned to a varying rate" * timing.thinned
     else:
-        when = {"delay": "after waits of its own law", "step": f"synchronously, {every}"}.get(
-            timing.method or "", "it only listens or records"
-        )
+        when = {
+            "pairs": "after exponential waits, for each pair",
+            "drift": "continuously",
+            "threshold": f"when {timing.state} reaches a level",
+            "delay": "after waits of its own law",
+            "step": f"synchronously, {every}",
+        }.get(timing.method or "", "it only listens or records")
     kinds = timing.kind if isinstance(timing.kind, tuple) else [timing.kind] if timing.kind else []
     return {
         "name": repr(rule),

@@ -105,7 +105,7 @@ class SpotChecks:
         bits = world.rng._generator.bit_generator
         state = bits.state  # a rate may hold the generator itself
         try:
-            for clock in clocks:
+            for clock in filter(None, clocks):
                 world.tracker.reader = clock
                 message = clock.doubt()
                 if message is not None and strict:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from littoral.agents.agent import Agent
+from littoral.agents.agent import BUILT_IN, Agent, kind_of
 from littoral.errors import RuleError
 from littoral.rules.bases import HOOKS, BaseRule, EncounterRule, Rule, StepRule
 from littoral.rules.dependencies import Count, Near
-from littoral.rules.mistakes import BASES, refuse_generators
+from littoral.rules.kinds import DriftRule, PairRule
+from littoral.rules.mistakes import BASES, METHODS, refuse_generators
 from littoral.time.beat import Beat
 
 
 class Timing:
-    """`method` is "rate", "delay", "step", or None for a rule with no clock."""
+    """`method` is "rate", "delay", "step", "pairs", "drift", "threshold", or None for no clock."""
 
     def __init__(self, rule: BaseRule) -> None:
         self.rule = rule
@@ -23,14 +24,17 @@ class Timing:
         self.priority = getattr(rule, "priority", 0)
         if self.priority % 1 or abs(self.priority) > 1_000_000_000:
             raise RuleError(f"{rule!r}.priority must be a whole number within ±10⁹.")
-        self.method = self._method()
+        own = next((names for base, names in METHODS.items() if isinstance(rule, base)), ())
+        self.defined = {name for name in own if self._depth(name)}
+        self.state = getattr(rule, "state", "") if own else ""
+        self.method = self._method_by_base() if own else self._method()
         self.thinned = self.method == "rate" and self._depth("rate_bound") > 0
         # A subclass that writes its own rate does not inherit the promise made about another.
         self.constant = getattr(rule, "constant", False) is True and (
             self._depth("constant") >= self._depth("rate")
         )
         self.depends_on = self._dependencies()
-        self._methods = [getattr(rule, name, None) for name in ("rate", "rate_bound")]
+        self._methods = [getattr(rule, name, None) for name in ("rate", "rate_bound", *own)]
         self.hooks = {name for name in HOOKS if self._depth(name)}
         if self.hooks and not _is_agent_class(self.kind):
             raise RuleError(f"{rule!r} must say whom it hears of: add `agents = YourAgentClass`.")
@@ -69,6 +73,42 @@ class Timing:
                 return len(lineage) - steps
         return 0
 
+    def _method_by_base(self) -> str:
+        rule, defined = self.rule, self.defined
+        for name in sorted(defined):
+            if not callable(getattr(rule, name)):
+                raise RuleError(
+                    f"{rule!r}.{name} must be a method. Give the parameter another name, and "
+                    f"return it from `def {name}`."
+                )
+        if getattr(rule, "every", None) is not None:
+            raise RuleError(f"{rule!r} sets every, but a rule of its kind runs in continuous time.")
+        if isinstance(rule, PairRule):
+            if not {"rate", "fire"} <= defined:
+                raise RuleError(f"{rule!r} must define rate() and fire(first, second).")
+            return "pairs"
+        if not (isinstance(self.state, str) and self.state):
+            raise RuleError(f'{rule!r} must name an attribute: add `state = "energy"`, say.')
+        cls: Any = self.kind
+        declared = kind_of(cls).state
+        if self.state not in declared and not hasattr(cls, self.state):
+            from difflib import get_close_matches
+
+            for meant in get_close_matches(self.state, declared, 1):
+                raise RuleError(f"{cls.__name__} has no {self.state}. Did you mean {meant}?")
+        if isinstance(rule, DriftRule):
+            if self.state in BUILT_IN or isinstance(getattr(cls, self.state, None), property):
+                raise RuleError(
+                    f"{rule!r} cannot make {self.state} drift: it must be a stored number of your "
+                    "own. For size, use lt.GrowUntilContact."
+                )
+            if not defined:
+                raise RuleError(f"{rule!r} must define slope(agent), decay(agent) or both.")
+            return "drift"
+        if "fire" not in defined or len(defined) != 2:
+            raise RuleError(f"{rule!r} must define fire, and one of below and above.")
+        return "threshold"
+
     def _method(self) -> str | None:
         rule = self.rule
         if isinstance(rule, StepRule):
@@ -98,7 +138,7 @@ class Timing:
             raise RuleError(f"{rule!r}.agents is one class. Use a common base, or a rule for each.")
         if isinstance(rule, Rule) and not _is_agent_class(kind):
             raise RuleError(f"{rule!r} must say whom it acts on: add `agents = YourAgentClass`.")
-        if isinstance(rule, EncounterRule) and not (
+        if isinstance(rule, (EncounterRule, PairRule)) and not (
             isinstance(kind, tuple) and len(kind) == 2 and all(map(_is_agent_class, kind))
         ):
             raise RuleError(f"{rule!r} must say who meets whom: add `agents = (First, Second)`.")

@@ -25,7 +25,8 @@ def draw_space(
     """Draw a simulation on matplotlib axes: discs at their true size, and points as dots.
 
     `window` is (left, bottom, width, height). Classes listed in `kinds` keep their colours whether
-    or not any are alive. Patches are drawn as a bar chart of their occupants.
+    or not any are alive. Patches are drawn as a bar chart of their occupants. The first
+    layer is drawn as shading.
     """
     space = sim.space
     if space is None:
@@ -49,6 +50,13 @@ def draw_space(
     axes.set_facecolor(ROCK if space.habitat is None else WATER)
     if space.habitat is not None:
         axes.add_patch(_outline(space.habitat.shape))
+    for layer in list(sim.layers.values())[:1]:
+        right, top = space.left + layer.columns * layer.cell, space.bottom + layer.rows * layer.cell
+        extent = space.left, right, space.bottom, top
+        shade = axes.imshow(
+            np.array(layer.values), "Greens", origin="lower", extent=extent, alpha=0.45
+        )
+        axes.figure.colorbar(shade, cax=axes.inset_axes([1.02, 0, 0.03, 1]), label=layer.name)
     x, y, size = discs.T
     seen = (abs(x - left - width / 2) <= (width + size) / 2) & (
         abs(y - bottom - height / 2) <= (height + size) / 2

@@ -21,6 +21,7 @@ cdef class GrowUntilContact(Rule):
     cdef public object agents, law
     cdef readonly Law _law_
     cdef readonly Plane _plane_
+    cdef bint _varies_
 
     cdef double _free_pace_(self, Agent agent) except -1
     cpdef fire(self, Agent agent)
@@ -41,9 +42,13 @@ cdef class GrowthClock(Clock):
 cdef class GrowthDriver(Driver):
     cdef GrowUntilContact grower
     cdef Law law
+    cdef bint paced, varies
     cdef Plane plane
     cdef Watcher _contacts
 
+    cpdef list clocks(self)
+    cdef bint grows(self, Agent agent) except -1
+    cdef int _take_over(self, Agent agent, bint restored) except -1
     @cython.locals(other=GrowthDriver)
     cpdef bint can_serve(self, Driver fresh) except -1
     @cython.locals(clock=Clock)
@@ -53,7 +58,7 @@ cdef class ContactWatcher(Watcher):
     cdef bint _clocked
     cdef GrowUntilContact _rule
     cdef Plane _plane
-    cdef object _kind
+    cdef GrowthDriver _driver
 
     @cython.locals(other=Agent)
     cdef added(self, Agent agent)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inspect import signature
 from typing import Any
 
 import cython
@@ -35,6 +36,9 @@ class GrowUntilContact(Rule):
 
     Edges do not stop them. On a lattice, or if they are not solid, they never meet anything.
 
+    A subclass may define `pace(agent)`, a multiplier of the law's rate that is followed like any
+    rate. A growth rule for a subclass of agent takes over from that for its base.
+
     A growing disc claims a reach: its present radius plus a quarter of the mean spacing between
     agents. It can meet only discs whose reach meets its own, so its one clock is set to the first
     such contact, or to when it fills its reach. Whichever of two discs was reviewed later answers
@@ -48,12 +52,13 @@ class GrowUntilContact(Rule):
     def __cinit__(self) -> None:
         self._law_: Law = None  # type: ignore[assignment]
         self._plane_: Plane | None = None
+        self._varies_ = False
 
     def _free_pace_(self, agent: Agent) -> float:
         law = self._law_
         if agent._diameter_() >= law.max_size:
             return 0.0
-        return clock_of(agent)._rate if law.varies else law.pace_at(agent.x, agent.y)
+        return clock_of(agent)._rate if self._varies_ else law.pace_at(agent.x, agent.y)
 
     def fire(self, agent: Agent) -> None:
         """Nothing: `delay`, which is drawn next, reviews the disc."""
@@ -84,7 +89,7 @@ class GrowUntilContact(Rule):
         plane._stretch_(agent, limit / 2)
         wait = law.time_to(size, pace, limit)
         for other in others:
-            apart = plane.distance(agent.x, agent.y, other.x, other.y)
+            apart = plane._distance_(agent.x, agent.y, other.x, other.y)
             wait = min(wait, time_to_meet(agent, other, 2 * apart))
         now = self.sim.timeline.now
         return max(wait, nextafter(now, INFINITY) - now)  # never so soon that time stands still
@@ -92,7 +97,7 @@ class GrowUntilContact(Rule):
     def _backed_off_(self, agent: Agent, other: Agent, size: float) -> float:
         """Late in a long run, the nearest instant that a float can hold may be past the contact."""
         assert self._plane_ is not None
-        apart = self._plane_.distance(agent.x, agent.y, other.x, other.y)
+        apart = self._plane_._distance_(agent.x, agent.y, other.x, other.y)
         room = max(2 * apart - other._diameter_(), 0.0)
         if agent._pace_ == 0 or size - room <= TOLERANCE * apart:
             return size
@@ -120,7 +125,7 @@ class GrowthClock(Clock):
 
     def _draw(self) -> None:
         driver: GrowthDriver = self.driver  # type: ignore[assignment]
-        if driver.law.varies:
+        if driver.varies:
             self._forget()
             driver.tracker.attend(True, True, True)
             try:
@@ -134,7 +139,11 @@ class GrowthClock(Clock):
         """The law's rate where the agent is."""
         driver: GrowthDriver = self.driver  # type: ignore[assignment]
         assert self.agent is not None
-        return driver.law.pace_at(self.agent.x, self.agent.y)
+        pace = driver.law.pace_at(self.agent.x, self.agent.y)
+        if driver.paced:
+            rule: Any = driver.rule
+            return pace * driver.law._checked(rule.pace(self.agent))
+        return pace
 
     def _adrift(self, what: str) -> Exception:
         return RuleError(
@@ -144,7 +153,7 @@ class GrowthClock(Clock):
 
     def doubt(self) -> str | None:
         driver: GrowthDriver = self.driver  # type: ignore[assignment]
-        if driver.law.varies:
+        if driver.varies:
             pace = probe(driver.world, self.pace_now, self._timeline.now)
             if pace >= 0 and abs(pace - self._rate) > 1e-12 * pace:
                 return (
@@ -177,7 +186,9 @@ class GrowthDriver(Driver):
         self.law = law
         space = world.space
         self.plane = space if isinstance(space, Plane) and not space.overlap else None
-        self.clocked = self.plane is not None or self.law.varies
+        self.paced = takes_an_agent(getattr(self.rule, "pace", None))
+        self.varies = self.paced or self.law.varies
+        self.clocked = self.plane is not None or self.varies
 
     def can_serve(self, fresh: Driver) -> bool:
         other: GrowthDriver = fresh  # type: ignore[assignment]
@@ -186,7 +197,8 @@ class GrowthDriver(Driver):
     def install(self) -> None:
         self.world.registry.watch(self)
         self.grower._law_, self.grower._plane_ = self.law, self.plane
-        self._contacts = ContactWatcher(self.grower, self.clocked)
+        self.grower._varies_ = self.varies
+        self._contacts = ContactWatcher(self)
         self.world.registry.watch(self._contacts)
         if self.plane is not None and not self.plane._grows_:
             self.plane._grows_ = True
@@ -199,7 +211,7 @@ class GrowthDriver(Driver):
         Driver.dismantle(self)
 
     def invalidate(self) -> None:
-        for clock in self.clocks() if self.law.varies else ():
+        for clock in self.clocks() if self.varies else ():
             clock._mark()
 
     def blank_clock(self) -> Clock:
@@ -208,14 +220,32 @@ class GrowthDriver(Driver):
     def follows(self, cls: type) -> bool:
         if not issubclass(cls, self.kind):
             return False
+        rules = [self.rule]
         for other in self.world.registry.watchers:
-            if (
-                isinstance(other, GrowthDriver)
-                and other is not self
-                and issubclass(cls, other.kind)
-            ):
-                raise RuleError(f"{cls.__name__} is under two growth rules.")
-        return True
+            if isinstance(other, GrowthDriver) and other.rule is not self.rule:
+                rules.append(other.rule)
+        return grower_of(cls, rules) is self.rule
+
+    def grows(self, agent: Agent) -> bool:
+        """Whether the agent is under this rule."""
+        return self in self.world._home(agent).on_added
+
+    def clocks(self) -> list[Any]:
+        return [clock for clock in Driver.clocks(self) if clock is not None]
+
+    def take_on(self, restored: bool) -> None:
+        for agent in self.world.agents(self.kind):
+            if self.grows(agent):
+                self._take_over(agent, restored)
+
+    def _take_over(self, agent: Agent, restored: bool) -> None:
+        inherited = clock_of(agent)
+        if inherited is not None:
+            inherited._detach()
+        if restored:
+            self.resumed(agent)
+        else:
+            self.added(agent)
 
     def added(self, agent: Agent) -> None:
         Driver.added(self, agent)
@@ -233,20 +263,20 @@ class GrowthDriver(Driver):
 class ContactWatcher(Watcher):
     """Has discs reviewed when something that they touch, or might, comes, goes or changes."""
 
-    def __init__(self, rule: GrowUntilContact, clocked: bool) -> None:
+    def __init__(self, driver: GrowthDriver) -> None:
+        self._driver = driver
+        self._rule = rule = self._driver.grower
         Watcher.__init__(
             self, {"moved", "resized"} | ({"added", "removed"} if rule._plane_ else set())
         )
-        self._rule = rule
-        self._clocked = clocked
-        self._plane = rule._plane_
-        self._kind: Any = getattr(rule, "agents", None)
+        self._clocked = self._driver.clocked
+        self._plane = self._rule._plane_
 
     def follows(self, cls: Any) -> bool:
-        return (self._plane is not None and bool(cls.solid)) or issubclass(cls, self._kind)
+        return (self._plane is not None and bool(cls.solid)) or self._driver.follows(cls)
 
     def added(self, agent: Agent) -> None:
-        if self._plane is not None and not isinstance(agent, self._kind):
+        if self._plane is not None and not self._driver.grows(agent):
             for other in self._plane._reaching_(agent.x, agent.y, agent._reach_, agent):
                 if other._pace_ > 0:
                     review(other)
@@ -261,12 +291,29 @@ class ContactWatcher(Watcher):
                     review(other)
 
     def placed(self, agent: Agent) -> None:
-        if not isinstance(agent, self._kind):
+        if not self._driver.grows(agent):
             self.added(agent)
         elif self._clocked:
             review(agent)
         else:
             set_pace(self._rule.sim, agent, self._rule._law_, self._rule._free_pace_(agent))
+
+
+def takes_an_agent(method: object) -> bool:
+    """Whether it is a method of one argument. A subclass may have another use for `pace`."""
+    return callable(method) and len(signature(method).parameters) == 1
+
+
+def grower_of(cls: type, rules: list[Any]) -> Any:
+    """Of these growth rules, the one for the most particular class that `cls` is of, or None."""
+    found = [rule for rule in rules if issubclass(cls, rule.agents)]
+    best = []
+    for rule in found:
+        if False not in [issubclass(rule.agents, other.agents) for other in found]:
+            best.append(rule)
+    if found and len(best) != 1:
+        raise RuleError(f"{cls.__name__} is under two growth rules.")
+    return best[0] if best else None
 
 
 def clock_of(agent: Agent) -> GrowthClock:
@@ -286,7 +333,7 @@ def review(agent: Agent) -> None:
 
 def regrow(rule: GrowUntilContact, agent: Agent) -> None:
     """Let the agent go on from its present size under the rule's law."""
-    clocked = rule._plane_ is not None or rule._law_.varies
+    clocked = rule._plane_ is not None or rule._varies_
     set_pace(rule.sim, agent, rule._law_, 0.0 if clocked else rule._free_pace_(agent))
     review(agent)
 
@@ -317,7 +364,7 @@ def set_pace(world: World, agent: Agent, law: Law | None, pace: float) -> None:
 
 def touching(plane: Plane, first: Agent, second: Agent) -> bool:
     """Whether no gap is left between two discs."""
-    apart = plane.distance(first.x, first.y, second.x, second.y)
+    apart = plane._distance_(first.x, first.y, second.x, second.y)
     return apart - (first._diameter_() + second._diameter_()) / 2 <= TOLERANCE * apart
 
 

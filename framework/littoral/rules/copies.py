@@ -19,6 +19,8 @@ from littoral.rules.likeness import same
 from littoral.space.base import Space
 from littoral.space.fields import Field
 from littoral.space.habitat import Habitat
+from littoral.space.kernels import Kernel
+from littoral.space.layers import Layer
 from littoral.time.events import Event
 from littoral.time.followed import put
 
@@ -26,7 +28,7 @@ T = TypeVar("T")
 SCALARS = frozenset({type(None), bool, int, float, str})
 SHARED = (
     *(type, FunctionType, BuiltinFunctionType, ModuleType, GeneratorType, io.IOBase),
-    *(World, Space, Event, SizeSum, Field, Habitat),
+    *(World, Space, Event, SizeSum, Field, Habitat, Kernel, Layer),
 )
 
 

@@ -9,11 +9,12 @@ from types import CodeType, FunctionType
 from littoral.agents.sizes import SizeSum
 from littoral.agents.world import World
 from littoral.space.base import Space
+from littoral.space.layers import Layer
 from littoral.time.events import Event
 from littoral.time.followed import Followed
 from littoral.time.stream import RandomStream
 
-BY_IDENTITY = (Followed, World, Space, Event, SizeSum, RandomStream, type, CodeType)
+BY_IDENTITY = (Followed, World, Space, Layer, Event, SizeSum, RandomStream, type, CodeType)
 
 
 class _Describer(pickle.Pickler):

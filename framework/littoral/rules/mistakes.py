@@ -10,11 +10,27 @@ from functools import lru_cache
 
 from littoral.errors import LittoralWarning, RuleError
 from littoral.rules.bases import HOOKS, BaseRule, EncounterRule, Rule, StepRule, SystemRule
+from littoral.rules.kinds import DriftRule, PairRule, ThresholdRule
 from littoral.time.calls import NO_YIELD, is_lazy
 
-BASES = (Rule, SystemRule, StepRule, EncounterRule, BaseRule, object)
+BASES = (
+    PairRule,
+    DriftRule,
+    ThresholdRule,
+    Rule,
+    SystemRule,
+    StepRule,
+    EncounterRule,
+    BaseRule,
+    object,
+)
 ANY_RULES = ("prepare", "start", "observe", *HOOKS)
 TIMED = ("rate", "rate_bound", "delay", "fire")
+METHODS = {
+    PairRule: ("rate", "kernel", "chance", "fire"),
+    DriftRule: ("slope", "decay"),
+    ThresholdRule: ("below", "above", "fire"),
+}
 HABITS = {
     "setup": "The start is set up by populate(sim).",
     "step": "Put it in an lt.StepRule, and list that in rules().",
@@ -45,10 +61,13 @@ def unused_methods(cls: type, fellows: tuple[type, ...]) -> str | None:
     for key in TIMED:
         if key in idle:
             return f"{name}.{key} is never called: it belongs in an lt.Rule or an lt.SystemRule."
-    if not set(own) & set(called):
+    if not set(own) & set(called) or issubclass(cls, tuple(METHODS)):
         for key in idle:
             for meant in get_close_matches(key, called, 1, 0.7):
-                return f"{name} never acts, since {key} is never called. Did you mean {meant}?"
+                if not set(own) & set(called):
+                    return f"{name} never acts, since {key} is never called. Did you mean {meant}?"
+                if meant not in own:
+                    return f"{name}.{key} is never called. Did you mean {meant}?"
     return None
 
 
@@ -95,6 +114,9 @@ def outdated_classes(wanted: Iterable[type], present: Iterable[type]) -> Iterato
 
 
 def _called(cls: type) -> tuple[str, ...]:
+    for base, names in METHODS.items():
+        if issubclass(cls, base):
+            return (*ANY_RULES, *names)
     if issubclass(cls, StepRule):
         return (*ANY_RULES, "step")
     if issubclass(cls, (Rule, SystemRule)):

@@ -7,7 +7,7 @@ from math import ceil
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from littoral.agents.agent import Agent
-from littoral.errors import unknown
+from littoral.errors import InputError, unknown
 from littoral.inputs.parameters import Parameters
 from littoral.rules.bases import rule_attributes
 from littoral.rules.likeness import likeness
@@ -86,15 +86,27 @@ class Model:
         return likeness(old) != likeness(new)
 
     def arena(
-        self, kind: str, width: float, height: float, cell: float, *, overlap: bool = False
+        self,
+        kind: str,
+        width: float,
+        height: float,
+        cell: float,
+        *,
+        overlap: bool = False,
+        torus: bool = False,
     ) -> Space:
         """A "continuous" or a "grid" space: this rectangle, or the user's habitat if given."""
         if kind == "continuous":
             if self.habitat is not None:
                 return Plane.over(self.habitat, self.index, overlap=overlap)
-            return Plane(width, height, index=self.index, overlap=overlap)
+            return Plane(width, height, torus, self.index, overlap=overlap)
         if kind == "grid":
             if self.habitat is not None:
-                return Lattice.over(self.habitat, cell)
-            return Lattice(ceil(width / cell - 1e-9), ceil(height / cell - 1e-9), cell)
+                return Lattice.over(self.habitat, cell, overlap=overlap)
+            columns, rows = ceil(width / cell - 1e-9), ceil(height / cell - 1e-9)
+            if torus and abs(columns * rows * cell * cell / (width * height) - 1) > 1e-6:
+                raise InputError(
+                    f"Cells of {cell:g} do not fit a torus of {width:g} by {height:g}."
+                )
+            return Lattice(columns, rows, cell, torus, overlap=overlap)
         raise unknown("kind of space", kind, ["continuous", "grid"])

@@ -1,7 +1,8 @@
 cimport cython
-from libc.math cimport floor, sqrt
+from libc.math cimport cos, floor, sin, sqrt
 
 from littoral.space.body cimport Body
+from littoral.space.kernels cimport TAU, Kernel
 from littoral.space.watches cimport PLACE, ROOM, Watches
 from littoral.time.events cimport Timeline
 from littoral.time.stream cimport RandomStream
@@ -21,7 +22,7 @@ cdef class Space:
     cdef Watches _watches_
     cdef Source _census_
     cdef list _loose_classes_
-    cdef object _asked_for_
+    cdef object _asked_for_, _density_
     cdef bint _may_be_loose_, _own_sites_, _own_ground_, _own_index_, _own_search_, _own_metric_
     cdef readonly double _slack_
     cdef long long _errand_
@@ -35,7 +36,8 @@ cdef class Space:
     cpdef bint fits(self, double x, double y, double size=*) except -1
     cpdef list near(self, double x, double y, double radius, kind=*)
     cpdef list neighbours(self, Body agent, double radius, kind=*)
-    cpdef double distance(self, double x0, double y0, double x1, double y1) except -1
+    cpdef double distance(self, x0, y0, x1=*, y1=*) except -1
+    cpdef Point disperse(self, Body agent, Kernel kernel) except *
     cpdef double area_within(self, double left, double bottom, double right, double top) except? -1
     cpdef insert(self, Body agent)
     cpdef delete(self, Body agent)
@@ -45,6 +47,17 @@ cdef class Space:
     cpdef Point snap(self, double x, double y, bint solid) except *
 
     cdef RandomStream _stream_(self)
+    @cython.locals(first=Body, second=Body)
+    cdef tuple _ends_(self, a, b, x1, y1)
+    @cython.final
+    cdef inline double _distance_(self, double x0, double y0, double x1, double y1) except -1
+    cdef double _metric_(self, double x0, double y0, double x1, double y1) except -1
+    @cython.final
+    cdef inline double _for_kernel_(self, double apart, Kernel kernel) except -1
+    @cython.final
+    cdef int _check_kernel_(self, Kernel kernel) except -1
+    @cython.final
+    cdef bint _admits_(self, Body body, double x, double y) except -1
     @cython.final
     cdef inline double _apart_(self, double x0, double y0, double x1, double y1) except -1
     cpdef int _watch_(self, double x, double y, double radius, kind, int care) except -1

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import cython
 
-from littoral.compilation import imitate_signatures
+from littoral.compilation import double, imitate_signatures
 from littoral.errors import InputError, PlacementError
 from littoral.space.body import Body
+from littoral.space.kernels import Kernel
 from littoral.space.watches import Watches
 from littoral.time.events import Timeline
 from littoral.time.stream import RandomStream
@@ -19,8 +21,9 @@ if TYPE_CHECKING:
     from littoral.space.habitat import Habitat
 
 if not cython.compiled:
-    from math import floor, sqrt
+    from math import cos, floor, sin, sqrt
 
+    from littoral.space.kernels import TAU
     from littoral.space.watches import PLACE, ROOM
 
 INFINITY = float("inf")
@@ -53,6 +56,7 @@ class Space:
         self._tracker_ = Tracker()  # an idle one, until it joins a simulation
         self._watches_: Watches | None = None
         self._census_: Source | None = None
+        self._density_: Callable[[Any, Kernel, type | None, str | None], float]  # from the world
         self._loose_classes_: list[type] = []
         self._slack_ = 0.0  # lengths that differ by no more than this are the same
         # The engine's shortcuts must not go round what a user's subclass defines.
@@ -134,9 +138,82 @@ class Space:
             self._watch_(agent.x, agent.y, radius, kind, PLACE)
         return found
 
-    def distance(self, x0: float, y0: float, x1: float, y1: float) -> float:
-        """The distance between two points; on a torus, by the shortest way."""
+    def distance(self, x0: Any, y0: Any, x1: Any = None, y1: Any = None) -> float:
+        """The distance between two agents, or two points; on a torus, by the shortest way."""
+        if cython.compiled and x1 is not None:
+            return self._metric_(x0, y0, x1, y1)
+        x0, y0, x1, y1 = self._ends_(x0, y0, x1, y1)
+        return self._metric_(x0, y0, x1, y1)
+
+    def offset(self, x0: Any, y0: Any, x1: Any = None, y1: Any = None) -> tuple[float, float]:
+        """The step (dx, dy) from one agent to another, or between points, by the shortest way."""
+        x0, y0, x1, y1 = self._ends_(x0, y0, x1, y1)
+        dx, dy = x1 - x0, y1 - y0
+        if self.torus:
+            dx -= self.width * floor(dx / self.width + 0.5)
+            dy -= self.height * floor(dy / self.height + 0.5)
+        return dx, dy
+
+    def disperse(self, agent: Body, kernel: Kernel) -> tuple[float, float]:
+        """A random point about an agent, with the kernel as its density. It may be outside."""
+        if agent is None or kernel is None:
+            raise InputError("disperse needs an agent and a kernel.")
+        rng = self._stream_()
+        distance = kernel._draw(rng)
+        angle = TAU * rng.random()
+        return agent.x + distance * cos(angle), agent.y + distance * sin(angle)
+
+    def density(
+        self, agent: Body, kernel: Kernel, kind: type | None = None, weight: str | None = None
+    ) -> float:
+        """The kernel summed over the other agents, each times its attribute named `weight`."""
+        if agent is None or not isinstance(kernel, Kernel) or self._timeline_ is None:
+            raise InputError("density needs an agent of this space's simulation, and a kernel.")
+        self._check_kernel_(kernel)
+        return self._density_(agent, kernel, kind, weight)
+
+    def _ends_(self, a: Any, b: Any, x1: Any, y1: Any) -> tuple[float, float, float, float]:
+        if x1 is not None:
+            return double(a), double(b), double(x1), double(y1)
+        if not (isinstance(a, Body) and isinstance(b, Body)):
+            raise InputError(f"Give two agents or four numbers, not {a!r} and {b!r}.")
+        first, second = a, b
+        if self._tracker_.noting:
+            first._read_(self._tracker_, "x")
+            second._read_(self._tracker_, "x")
+        return first.x, first.y, second.x, second.y
+
+    def _distance_(self, x0: float, y0: float, x1: float, y1: float) -> float:
+        return self.distance(x0, y0, x1, y1) if self._own_metric_ else self._metric_(x0, y0, x1, y1)
+
+    def _metric_(self, x0: float, y0: float, x1: float, y1: float) -> float:
         return self._apart_(x0, y0, x1, y1)
+
+    def _for_kernel_(self, apart: float, kernel: Kernel) -> float:
+        """A distance, which is the cutoff if only a lattice's rounding puts it beyond."""
+        return kernel.cutoff if kernel.cutoff < apart <= kernel.cutoff + self._slack_ else apart
+
+    def _check_kernel_(self, kernel: Kernel) -> None:
+        if self.torus and 2 * kernel.cutoff > min(self.width, self.height) * (1 + 1e-12):
+            raise InputError(
+                f"{kernel!r} reaches {kernel.cutoff:g}, which is more than half of the torus. Use "
+                "a larger space or a smaller cutoff."
+            )
+        if not kernel.cutoff > 0:
+            raise InputError("A kernel must be made by its constructor.")
+
+    def _admits_(self, body: Body, x: float, y: float) -> bool:
+        """Whether `_site_` would let it stand there."""
+        if not self.contains(x, y):
+            return False
+        if not body._solid_:
+            return True
+        x, y = self.snap(x, y, True)
+        size = body._diameter_()
+        return (
+            self.clears_edges(x, y, size)
+            and self.obstacle(x, y, size, body if body.alive else None) is None
+        )
 
     def _apart_(self, x0: float, y0: float, x1: float, y1: float) -> float:
         dx = abs(x1 - x0)

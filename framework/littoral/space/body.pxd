@@ -8,6 +8,10 @@ from littoral.time.tracking cimport Tracker
 cdef class Body
 
 cdef class Host:
+    cdef dict drifts
+
+    cdef drifted(self, Body body, str name)
+    cdef int vet(self, Body body, str name, value) except -1
     cdef int assigned(self, Body body, str name) except -1
     cdef bint is_echo(self, Body body, str name, value) except -1
     cdef int resize(self, Body body, double size) except -1

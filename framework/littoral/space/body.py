@@ -17,6 +17,14 @@ from littoral.time.tracking import Tracker
 class Host:
     """What a body needs from the population that it is in."""
 
+    drifts: dict[str, Any] | None  # who keeps each attribute that drifts
+
+    def drifted(self, body: Any, name: str) -> object:
+        raise NotImplementedError
+
+    def vet(self, body: Any, name: str, value: object) -> None:
+        raise NotImplementedError
+
     def assigned(self, body: Any, name: str) -> None:
         raise NotImplementedError
 

@@ -19,7 +19,7 @@ cdef class Lattice(Space):
     cdef CellIndex _loose_
     cdef int _spares_, _sites_, _vacant_
     cdef double _per_cell_, _nudge_
-    cdef bint _counting_
+    cdef bint _counting_, _shared_
 
     cpdef Body occupant(self, long column, long row)
     cpdef bint is_vacant(self, long column, long row) except -1
@@ -30,7 +30,6 @@ cdef class Lattice(Space):
     cdef int _beyond_(self, long column, long row) except -2
     cpdef Point centre(self, long column, long row) except *
     cpdef (int, int) locate(self, double x, double y) except *
-    cpdef double distance(self, double x0, double y0, double x1, double y1) except -1
     @cython.locals(tries=double)
     cpdef Point random_point(self) except *
     @cython.locals(block=int, cell=int, x=double, y=double)

@@ -31,7 +31,8 @@ class Lattice(Space):
     """Square cells, each with room for one solid agent, which sits at its centre.
 
     Positions are in the same units as on a plane: cell (i, j) has its centre at
-    ((i + ½) × cell, (j + ½) × cell). Agents that are not solid may be anywhere.
+    ((i + ½) × cell, (j + ½) × cell). Agents that are not solid may be anywhere. With
+    `overlap=True` solid ones still keep to the centres, but any number may share a cell.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Lattice(Space):
         cell: float = 1.0,
         torus: bool = False,
         *,
+        overlap: bool = False,
         habitat: Habitat | None = None,
     ) -> None:
         if not all(isinstance(n, Integral) and n >= 1 for n in (columns, rows)):
@@ -61,7 +63,7 @@ class Lattice(Space):
         self._spare_ = ints(16)
         self._spares_ = 0
         self._loose_ = CellIndex(self.left, self.bottom, self.width, self.height)
-        self._counting_ = False
+        self._counting_, self._shared_ = False, bool(overlap)
         self.usable: Any = np.broadcast_to(True, (self.rows, self.columns))
         if habitat is not None:
             self.usable = habitat.mask(self.columns, self.rows, self.cell, self._slack_)
@@ -73,22 +75,30 @@ class Lattice(Space):
         self.area = self._sites_ * self.cell * self.cell
 
     @classmethod
-    def over(cls, shape: Any, cell: float = 1.0) -> Lattice:
+    def over(cls, shape: Any, cell: float = 1.0, *, overlap: bool = False) -> Lattice:
         """The cells whose centres are inside a shapely polygon or multipolygon."""
         habitat = shape if isinstance(shape, Habitat) else Habitat(shape)
         columns, rows = (ceil(side / cell - 1e-9) for side in (habitat.width, habitat.height))
-        return cls(max(columns, 1), max(rows, 1), cell, habitat=habitat)
+        more = {"overlap": True} if overlap else {}  # which a subclass may not take
+        return cls(max(columns, 1), max(rows, 1), cell, habitat=habitat, **more)
 
     def __repr__(self) -> str:
         return f"Lattice({self.columns}, {self.rows}, cell={self.cell:g}, torus={self.torus})"
 
     def arguments(self) -> dict[str, Any]:
         names = "columns", "rows", "cell", "torus", "habitat"
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in names} | (
+            {"overlap": True} if self._shared_ else {}
+        )
 
     def occupant(self, column: int, row: int) -> Any:
-        """The solid agent in a cell, or None. Indices wrap on a torus; beyond an edge is None."""
+        """The first solid agent in a cell, or None. Indices wrap on a torus."""
         cell = self._look_at_(column, row)
+        if self._shared_ and cell >= 0:
+            x, y = self.centre(column, row)
+            for other in self._within_(x, y, 0.0, None, None):
+                if other._solid_:
+                    return other
         return None if cell < 0 else self._holder_(cell)
 
     def is_vacant(self, column: int, row: int) -> bool:
@@ -98,7 +108,11 @@ class Lattice(Space):
 
     def taken_sides(self, column: int, row: int) -> int:
         """Which of a cell's four neighbours are taken: 1 (+y) + 2 (−y) + 4 (+x) + 8 (−x)."""
-        if 0 < column < self.columns - 1 and 0 < row < self.rows - 1 and not self._tracker_.noting:
+        if (
+            0 < column < self.columns - 1
+            and 0 < row < self.rows - 1
+            and not (self._tracker_.noting or self._shared_)
+        ):
             cell = row * self.columns + column
             upright = self._is_taken_(cell + self.columns) + 2 * self._is_taken_(
                 cell - self.columns
@@ -136,7 +150,7 @@ class Lattice(Space):
             u, v = u % self.columns, v % self.rows
         return int(min(max(0.0, u), self.columns - 1)), int(min(max(0.0, v), self.rows - 1))
 
-    def distance(self, x0: float, y0: float, x1: float, y1: float) -> float:
+    def _metric_(self, x0: float, y0: float, x1: float, y1: float) -> float:
         across, up = self._in_cells_(x1 - x0, self.columns), self._in_cells_(y1 - y0, self.rows)
         return sqrt(across * across + up * up) * self.cell
 
@@ -225,7 +239,7 @@ class Lattice(Space):
 
     def insert(self, agent: Body) -> None:
         self._authorise_(agent, 1)
-        if not agent._solid_:
+        if self._shared_ or not agent._solid_:
             self._loose_.insert(agent)
             return
         if self._spares_ == 0:
@@ -241,7 +255,7 @@ class Lattice(Space):
 
     def delete(self, agent: Body) -> None:
         self._authorise_(agent, -1)
-        if not agent._solid_:
+        if self._shared_ or not agent._solid_:
             self._loose_.delete(agent)
             return
         self._flip_(self._cell_of_centre_(agent.x, agent.y), 1)
@@ -255,6 +269,8 @@ class Lattice(Space):
     def _candidates_(
         self, left: float, bottom: float, right: float, top: float, loose: bool, discs: bool
     ) -> list[Any]:
+        if self._shared_:
+            return self._loose_.collect(left, bottom, right, top, discs)
         found = self._loose_.collect(left, bottom, right, top, discs) if loose else []
         if (
             right >= self.left
@@ -284,7 +300,7 @@ class Lattice(Space):
     def _relocate_(self, body: Body, x: float, y: float) -> None:
         if self._own_index_:
             Space._relocate_(self, body, x, y)
-        elif body._solid_:
+        elif body._solid_ and not self._shared_:
             self._flip_(self._cell_of_centre_(body.x, body.y), 1)
             self._take_(self._cell_of_centre_(x, y), body._handle_)
             body._place_(x, y)

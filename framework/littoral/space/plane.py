@@ -96,7 +96,7 @@ class Plane(Space):
         ):
             return None  # `add` after `fits`
         for other in self._reaching_(x, y, size / 2, mover):
-            apart = self.distance(x, y, other.x, other.y)
+            apart = self._distance_(x, y, other.x, other.y)
             if (size + other._diameter_()) / 2 - apart > TOLERANCE * apart:
                 return other  # type: ignore[no-any-return]
         if mover is None:
@@ -150,7 +150,7 @@ class Plane(Space):
         radius += 4 * TOLERANCE * max(self.width, self.height)
         found = []
         for body in self._around_(x, y, radius, False, True):
-            if body is not skip and self.distance(x, y, body.x, body.y) <= radius + body._reach_:
+            if body is not skip and self._distance_(x, y, body.x, body.y) <= radius + body._reach_:
                 found.append(body)
         return in_id_order(found) if len(found) > 1 else found
 

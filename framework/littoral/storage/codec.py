@@ -25,6 +25,7 @@ from littoral.errors import StorageError
 from littoral.rules.bases import BaseRule
 from littoral.space.fields import Field, GriddedField
 from littoral.space.habitat import Habitat
+from littoral.space.kernels import Exponential, Gaussian, Kernel, TopHat
 from littoral.space.laws import Linear, VonBertalanffy
 from littoral.time.stream import RandomStream
 
@@ -37,10 +38,14 @@ FACTORIES: dict[str, Any] = {
     c.__name__: c for c in (int, float, str, list, set, dict, bool, deque, Counter)
 }
 BY_ARGUMENTS: dict[str, Any] = {
-    cls.__name__: cls for cls in (Field, GriddedField, Habitat, Linear, VonBertalanffy)
+    cls.__name__: cls
+    for cls in (
+        *(Field, GriddedField, Habitat, Linear, VonBertalanffy),
+        *(Kernel, Gaussian, Exponential, TopHat),
+    )
 }
 SIMULATION_METHODS = {
-    *("add", "remove", "move", "resize", "become"),
+    *("add", "remove", "move", "resize", "become", "try_add", "try_move", "swap"),
     *("refresh", "redraw", "encounter", "stop"),
 }
 BIT_GENERATORS = {"MT19937", "PCG64", "PCG64DXSM", "Philox", "SFC64"}

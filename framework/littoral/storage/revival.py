@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from littoral.agents.agent import Agent, blank
-from littoral.processes.growth import GrowUntilContact, attach, regrow, set_pace
+from littoral.processes.growth import GrowUntilContact, attach, grower_of, regrow, set_pace
 from littoral.rules.bases import BaseRule, rule_attributes
 from littoral.rules.likeness import same
 from littoral.rules.preparing import prepare_restored
@@ -56,6 +56,10 @@ class _Revival:
         self.sim = self._empty(changes, before if self.treated else params)
         if isinstance(document["params"], dict) and "#" in document["params"]:
             self.decoder.know(params, "ref", document["params"]["#"])
+        for number, saved in enumerate(document.get("layers", ())):
+            layer = self.sim.add_layer(*saved[:2])
+            layer._import(saved)
+            self.decoder.know(layer, "layer", number)
         agents = self._agents()
         self.rules = [self._blank_rule(k, saved) for k, saved in enumerate(document["rules"])]
         self.calls = [self._call(k, saved) for k, saved in enumerate(document["calls"])]
@@ -195,7 +199,7 @@ class _Revival:
         for agent in self.sim.agents():
             if (law := agent._law_) is None:
                 continue
-            rule = next((rule for rule in growers if isinstance(agent, rule.agents)), None)
+            rule = grower_of(type(agent), growers)
             key = id(law), id(rule)
             if key not in alike:
                 alike[key] = rule is not None and same(law, rule._law_)

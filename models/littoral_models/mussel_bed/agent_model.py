@@ -33,7 +33,8 @@ class MusselABM(BedModel):
 
     def space(self) -> lt.Space:
         p = self.params
-        return self.arena(p.space, p.side * p.cell, p.side * p.cell, p.cell, overlap=p.overlap)
+        overlap = p.overlap and p.space == "continuous"  # on the grid, a cell holds one mussel
+        return self.arena(p.space, p.side * p.cell, p.side * p.cell, p.cell, overlap=overlap)
 
     def rules(self) -> Sequence[object]:
         return [
