@@ -22,6 +22,7 @@ SIDE, MOST = 6, 14
 
 class Animal(lt.Agent):
     energy: float = 1.0
+    fat: float = 1.0
 
     def __init__(self, size=0.0):
         super().__init__(size)
@@ -69,6 +70,8 @@ READS = {
     "everyone": lambda sim, rule, a: sum(b.mood for b in sim.agents(Drifter)),
     "neighbours": lambda sim, rule, a: sum(b.energy for b in sim.space.neighbours(a, 1.5)),
     "far off": lambda sim, rule, a: len(sim.space.near(a.y, a.x + 1, 0.5 + a.mood, Grazer)),
+    "density": lambda sim, rule, a: sim.space.density(a, lt.Gaussian(0.7), Animal, "energy"),
+    "layer": lambda sim, rule, a: sim.layers["food"][a.x, a.y],
     "room": lambda sim, rule, a: sim.space.fits(a.y, a.x, 1),
     "mate's size": lambda sim, rule, a: a.mate and a.mate.size,
     "size sum": lambda sim, rule, a: round(sim.size_sum(Animal).value(), 6),
@@ -118,6 +121,9 @@ ACTS = {
     "swell": lambda sim, rule, a: setattr(someone(sim), "size", sim.rng.random()),
     "moult": lambda sim, rule, a: sim.become(someone(sim), sim.rng.choice(list(KINDS.values()))),
     "warm": lambda sim, rule, a: setattr(sim, "params", Conditions(heat=sim.rng.integers(3))),
+    "swap": lambda sim, rule, a: sim.swap(someone(sim), sim.random_agent()),
+    "feed": lambda sim, rule, a: setattr(someone(sim), "fat", sim.rng.random()),
+    "sow": lambda sim, rule, a: sim.layers["food"].__setitem__((a.x, a.y), sim.rng.random()),
     "meddle": meddle,
     "mishap": mishap,
 }
@@ -181,6 +187,50 @@ class Immigrate(lt.SystemRule):
         act(self, ["spawn"], None)
 
 
+class Jostle(lt.PairRule):
+    acts: tuple = ()
+    reach: float = 0.0
+    level = 1
+
+    def rate(self):
+        return 0.1 + self.level * (1 if self.reach else 0.02)
+
+    def kernel(self):
+        return lt.TopHat(self.reach + self.level / 4) if self.reach else None
+
+    def fire(self, a, b):
+        assert a is not b
+        assert all(
+            each.alive and isinstance(each, kind)
+            for each, kind in zip((a, b), self.agents, strict=True)
+        )
+        assert not self.reach or apart(self.sim.space, a, b) <= self.kernel().cutoff + 1e-9
+        act(self, self.acts, b)
+
+
+class Burn(lt.DriftRule):
+    agents, state, level = Grazer, "fat", 1
+
+    def slope(self, a):
+        return a.mood - 1.5
+
+    def decay(self, a):
+        return a.energy
+
+
+class Hunger(lt.ThresholdRule):
+    """An agent that is at or below its level has been told so, by the end of the instant."""
+
+    agents, state, level = Animal, "fat", 1
+
+    def below(self, a):
+        return 0.2 + 0.1 * a.mood
+
+    def fire(self, a):
+        assert a.fat <= self.below(a) + 1e-12
+        a.fat = 1.0
+
+
 class Listener(lt.Rule):
     """Keeps its own list of who is where from what it hears, and may act on it."""
 
@@ -220,6 +270,8 @@ class Plan:
     growth: str | None
     processes: list
     listeners: list
+    pairs: list
+    drifts: bool
     forks: list
     seed: int
 
@@ -241,6 +293,8 @@ plans = st.builds(
         max_size=4,
     ),
     listeners=st.lists(st.tuples(kinds, st.dictionaries(topics, some(ACTS, 2))), max_size=3),
+    pairs=st.lists(st.tuples(kinds, kinds, st.sampled_from([0, 1.2]), some(ACTS, 2)), max_size=2),
+    drifts=st.booleans(),
     forks=st.lists(st.integers(0, 39), min_size=1, max_size=2),
     seed=st.integers(0, 999),
 )
@@ -265,10 +319,14 @@ def build(plan):
         rule.reads = tuple(name for name in reads if not (steady and name in DRIFTING))
         rules.append(rule)
     rules += [Listener(agents=KINDS[kind], acts=acts) for kind, acts in plan.listeners]
+    for first, second, reach, acts in plan.pairs:
+        rules.append(Jostle(agents=(KINDS[first], KINDS[second]), reach=reach, acts=acts))
+    rules += [Hunger(), Burn()] * plan.drifts
     if plan.growth:
         rules.append(Grow(Grazer, crowded=plan.growth == "crowded"))
     sim = lt.Simulation(SPACES[plan.space](), rules, plan.seed, plan.queue, params=Conditions())
     sim.state["trials"] = Counter()
+    sim.add_layer("food", 2)
     for _ in range(8):
         with contextlib.suppress(MishapError):
             act(rules[0], ["spawn"], someone(sim) if sim.count() else None)
@@ -314,6 +372,16 @@ def check(sim):
         elif isinstance(rule, Process):
             for agent in sim.agents(rule.agents):
                 check_clock(sim, rule, agent)
+        elif isinstance(rule, Jostle) and not rule.reach:
+            firsts, seconds = map(sim.agents, rule.agents)
+            pairs = len(firsts) * len(seconds) * any(a is not b for a in firsts for b in seconds)
+            assert sim.clock(None, rule).saved()[3] == rule.rate() * pairs
+        elif isinstance(rule, Burn):
+            for a in sim.agents(Grazer):
+                saved = sim.clock(a, rule).saved()
+                assert (saved[3], saved[7]) == (rule.slope(a), rule.decay(a))
+        elif isinstance(rule, Hunger) and sim.peek() > sim.now:
+            assert all(a.fat > rule.below(a) - 1e-12 for a in agents)
         elif isinstance(rule, Grow) and sim.peek() > sim.now:
             for a in sim.agents(Grazer):
                 stuck = isinstance(space, lt.Plane) and any(
@@ -340,7 +408,7 @@ def check_clock(sim, rule, agent):
 
 
 def trace(sim):
-    agents = [(a.id, type(a), a.x, a.y, a.size, a.energy, a.mood) for a in sim.agents()]
+    agents = [(a.id, type(a), a.x, a.y, a.size, a.energy, a.mood, a.fat) for a in sim.agents()]
     return sim.now, agents, sim.peek()
 
 
@@ -354,7 +422,7 @@ def examine(plan, events=60):
         for each in sim, *forks:
             advance(each)
         assert all(trace(fork) == trace(sim) for fork in forks)
-    if not any("meddle" in str(part) for part in (plan.processes, plan.listeners)):
+    if not any("meddle" in str(part) for part in (plan.processes, plan.listeners, plan.pairs)):
         assert max(sim.state["trials"].values(), default=1) == 1
     return trace(sim)
 

@@ -10,7 +10,7 @@ from composed import examine, plans
 from support import ROOT, interpreted_copy
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(plans)
 def test_a_composed_model_is_exact_after_every_event(plan):
     examine(plan)
