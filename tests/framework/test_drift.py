@@ -101,6 +101,14 @@ def test_a_threshold_hears_of_a_return_and_a_new_crossing_within_one_event():
     assert low.seen == [(0, -1), (3, -2)]
 
 
+def test_a_level_that_the_state_only_rounds_to_is_never_reached():
+    sim, dot = one_dot(Burn(gain=2, loss=1), High(level=2))
+    sim.run(until=50)
+    twin = lt.fork(sim)
+    twin.run(until=100)
+    assert (dot.energy, twin.rule(High).seen) == (2, [])
+
+
 def test_two_thresholds_make_a_thermostat():
     class Warm(Low):
         def fire(self, dot):
@@ -182,12 +190,15 @@ def test_growth_follows_its_pace_and_meets_a_threshold_on_size(space):
 @pytest.mark.parametrize("space", [lambda: lt.Plane(99, 99), lambda: lt.Lattice(99, 99)])
 @pytest.mark.parametrize("late", [False, True])
 def test_a_growth_rule_for_a_subclass_takes_over(space, late):
-    rules = [Fed(Dot, lt.Linear(1)), lt.GrowUntilContact(Giant, lt.Linear(5))]
+    rules = [Fed(Dot, lt.Linear(1)), type("Fast", (lt.GrowUntilContact,), {})(Giant, lt.Linear(5))]
     sim, _ = one_dot(*rules[: 2 - late], space=space())
     sim.add(Giant(), 50, 50)
     sim.run(until=1)
     if late:
         sim.add_rule(rules[1])
+    back = lt.fork(sim, without=["Fast"])
+    back.run(until=2)
+    assert back.agents()[1].size == pytest.approx(2 if late else 6)
     for each in lt.fork(sim), sim:
         each.run(until=2)
         each.become(each.agents()[0], Giant)
@@ -207,7 +218,14 @@ def test_a_layer_regrows_to_its_limit_and_goes_through_a_fork():
         assert np.allclose(each.layers["grass"].values, [[1 / 6 + 0.6] * 3, [1, 1, 0.4]])
     grass.values[0, 1] = 0.25
     grass.values *= 2
+    kept = grass.values
+    kept -= grass.values
     assert (grass[4, 1], grass[8, 4], grass[0, 0]) == pytest.approx((0.5, 0.8, 1))
+    earlier = grass.values
+    grass.values[1, :] -= 0.5
+    with pytest.raises(lt.InputError, match="earlier values"):
+        earlier[0, 0] = 0
+    assert grass[8, 4] == pytest.approx(0.3)
 
 
 def test_a_rate_follows_the_cell_that_it_reads_and_needs_a_bound_once_that_drifts():

@@ -152,7 +152,7 @@ def test_discs_do_not_overlap_however_late_they_meet(start):
 
 
 def test_a_class_under_two_growth_rules_is_refused_and_nothing_changes():
-    sim = growing(lt.Linear(1), None, lt.GrowUntilContact(lt.Agent, lt.Linear(2)))
+    sim = growing(lt.Linear(1), None, lt.GrowUntilContact(Dot, lt.Linear(2)))
     with pytest.raises(lt.RuleError, match="two growth rules"):
         sim.add(Dot(), 5, 5)
     assert sim.count() == 0

@@ -43,6 +43,19 @@ def test_a_kernel_integrates_to_one_and_is_the_law_of_dispersal(kernel):
     assert stats.kstest([math.atan2(*p) / math.tau % 1 for p in points], "uniform").pvalue > 1e-4
 
 
+def test_a_sharp_kernel_with_a_long_tail_is_drawn_exactly_and_in_few_tries():
+    calls = []
+    kernel = lt.Kernel(lambda d: calls.append(d) or (1 + d * d) ** -2, 20_000)
+    sim = lt.Simulation(lt.Plane(1, 1), seed=1)
+    dot = sim.add(Dot(), 0, 0)
+    calls.clear()
+    distances = [math.hypot(*sim.space.disperse(dot, kernel)) for _ in range(2000)]
+    assert stats.kstest([1 / (1 + d * d) for d in distances], "uniform").pvalue > 1e-4
+    assert len(calls) < 2 * 2000
+    with pytest.raises(lt.InputError, match="has been added"):
+        sim.space.disperse(Dot(), kernel)
+
+
 class Meet(lt.PairRule):
     agents = (Dot, lt.Agent)
     strength: float = 1.0
@@ -235,3 +248,15 @@ def test_solid_agents_share_the_centre_of_a_cell_if_they_may_overlap():
     for each in sim, lt.fork(sim):
         assert [dot.id for dot in each.space.near(1.5, 1.5, 0)] == [1, 2]
     assert (sim.space.occupant(1, 1), sim.space.fits(1.5, 1.5)) == (dots[0], True)
+
+
+@pytest.mark.parametrize("stride", [0.3, 0.7])
+def test_a_rule_whose_moves_never_leave_the_cell_is_named(stride, recwarn):
+    class Creep(lt.StepRule):
+        def step(self):
+            self.sim.move(dot, dot.x + stride, dot.y)
+
+    sim = lt.Simulation(lt.Lattice(5, 5, torus=True), [Creep()])
+    dot = sim.add(Dot(), 0, 0)
+    sim.run(until=200)
+    assert ["Creep has made" in str(w.message) for w in recwarn] == [True] * (stride < 0.5)

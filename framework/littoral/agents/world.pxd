@@ -26,6 +26,7 @@ cdef class World:
     cdef readonly dict doubts
     cdef readonly Registry registry
     cdef Notices notices
+    cdef dict _stays
 
     cpdef double time(self) except? -1
     @cython.locals(k=Py_ssize_t)
@@ -52,6 +53,7 @@ cdef class World:
 
     @cython.final
     cdef inline int tell(self) except -1
+    cdef int _note_stride(self, bint stayed) except -1
     cdef bint _outlives_its_news(self, Agent agent) except -1
     cdef reassign(self, rule, str name, value)
     cdef int retime(self, rule) except -1

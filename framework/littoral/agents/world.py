@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     A = TypeVar("A", bound=Agent, default=Any)
 
 NAN = float("nan")
+STAYS = 100
 
 
 class World:
@@ -52,6 +53,7 @@ class World:
         self._last_id = TICKETS.last = 0
         self.notices = Notices()
         self.registry = Registry(self.timeline, self.tracker, space, self.notices, self.resize)
+        self._stays: dict[str, int] = {}  # by rule, the moves in a row that snapping has undone
         self.doubts: dict[str, str] = {}
         if space is not None:
             space._join_(self.timeline, rng, self.tracker)
@@ -178,8 +180,11 @@ class World:
         population = self._to_change(agent)
         if self.space is None:
             raise PlacementError("This simulation has no space to move in.")
-        x, y = self.space._site_(agent, x, y, False)
         from_x, from_y = agent.x, agent.y
+        leaves = x != from_x or abs(y - from_y) > 0
+        x, y = self.space._site_(agent, x, y, False)
+        if self._stays or (leaves and x == from_x and y == from_y):
+            self._note_stride(leaves and x == from_x and y == from_y)
         if population.on_moved:
             for watcher in population.on_moved:
                 watcher.lifting(agent)
@@ -353,6 +358,20 @@ class World:
         # The bookkeeping is done, so hooks may run.
         if self.notices.posted:
             self.notices.tell()
+
+    def _note_stride(self, stayed: bool) -> None:
+        rule = getattr(getattr(self.timeline.firing, "driver", None), "rule", None)
+        name = "A call" if rule is None else type(rule).__name__
+        count = self._stays.pop(name, 0) + 1
+        if stayed:
+            self._stays[name] = count
+        if stayed and count == STAYS:
+            self.doubt(
+                f"{name} stays",
+                f"{name} has made {STAYS} moves in a row that were too short to leave a cell, so "
+                "they went nowhere. Take longer steps less often, use smaller cells, or give the "
+                "class solid = False.",
+            )
 
     def _outlives_its_news(self, agent: Agent) -> bool:
         self._to_change(agent)

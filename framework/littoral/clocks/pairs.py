@@ -78,7 +78,8 @@ class Terms(Clock):
         self._forget()
         driver.tracker.attend(True, True, True)
         try:
-            rate, kernel = rule.rate(), rule.kernel()
+            rate, kernel = rule.rate(), rule.kernel
+            kernel = kernel if isinstance(kernel, Kernel) else kernel()
         finally:
             driver.tracker.relax()
         if not 0 <= rate < INFINITY:

@@ -42,9 +42,9 @@ class ThresholdClock(Clock):
         try:
             self._rate = level = self.level_now()
             if drift is not None:
-                value = drift.now()
+                value = drift.value
             else:
-                value = agent._diameter_() if grows else float(getattr(agent, driver.watched))
+                value = agent._size_ if grows else float(getattr(agent, driver.watched))
         finally:
             driver.tracker.relax()
         if level != level or value != value:
@@ -60,7 +60,7 @@ class ThresholdClock(Clock):
         nearing = speed * driver.sense > 0
         if crossing < INFINITY:  # its time is surer than the value, which may be a rounding away
             past = now >= crossing if nearing else now <= crossing
-        else:
+        else:  # it stays on the side where it began, though it may round to the level
             past = (value - level) * driver.sense >= 0
         if now > self._back_at or not past:
             self._back_at = -INFINITY

@@ -86,6 +86,11 @@ class Timing:
         if isinstance(rule, PairRule):
             if not {"rate", "fire"} <= defined:
                 raise RuleError(f"{rule!r} must define rate() and fire(first, second).")
+            if getattr(getattr(rule.rate, "__code__", None), "co_argcount", 1) > 2:
+                raise RuleError(
+                    f"{rule!r}.rate takes no agents. Return the greatest rate, and put what "
+                    "depends on the pair in `def chance(self, first, second)`."
+                )
             return "pairs"
         if not (isinstance(self.state, str) and self.state):
             raise RuleError(f'{rule!r} must name an attribute: add `state = "energy"`, say.')

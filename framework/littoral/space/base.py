@@ -156,8 +156,8 @@ class Space:
 
     def disperse(self, agent: Body, kernel: Kernel) -> tuple[float, float]:
         """A random point about an agent, with the kernel as its density. It may be outside."""
-        if agent is None or kernel is None:
-            raise InputError("disperse needs an agent and a kernel.")
+        if agent is None or agent.id == 0 or kernel is None:
+            raise InputError("disperse needs an agent that has been added, and a kernel.")
         rng = self._stream_()
         distance = kernel._draw(rng)
         angle = TAU * rng.random()
@@ -167,8 +167,10 @@ class Space:
         self, agent: Body, kernel: Kernel, kind: type | None = None, weight: str | None = None
     ) -> float:
         """The kernel summed over the other agents, each times its attribute named `weight`."""
-        if agent is None or not isinstance(kernel, Kernel) or self._timeline_ is None:
-            raise InputError("density needs an agent of this space's simulation, and a kernel.")
+        if agent is None or agent.id == 0 or kernel is None or self._timeline_ is None:
+            raise InputError("density needs an agent that has been added, and a kernel.")
+        if not (isinstance(kernel, Kernel) and (kind is None or isinstance(kind, type))):
+            raise InputError("density takes an agent, a kernel, a class, and then weight=name.")
         self._check_kernel_(kernel)
         return self._density_(agent, kernel, kind, weight)
 
@@ -178,6 +180,8 @@ class Space:
         if not (isinstance(a, Body) and isinstance(b, Body)):
             raise InputError(f"Give two agents or four numbers, not {a!r} and {b!r}.")
         first, second = a, b
+        if first.id == 0 or second.id == 0:
+            raise InputError("An agent has no place until it has been added.")
         if self._tracker_.noting:
             first._read_(self._tracker_, "x")
             second._read_(self._tracker_, "x")

@@ -15,6 +15,8 @@ cdef class Kernel:
 
     @cython.final
     cdef inline double _at(self, double distance) except -1
+    @cython.final
+    cdef double _edge(self, double ring) except -1
     cdef double _shape(self, double distance) except -1
     @cython.final
     @cython.locals(ring=int)

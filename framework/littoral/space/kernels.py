@@ -5,8 +5,10 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable
 from math import pi
+from typing import Any
 
 import cython
+import numpy as np
 
 from littoral.compilation import double
 from littoral.errors import InputError
@@ -18,7 +20,7 @@ if not cython.compiled:
 
 INFINITY = float("inf")
 TAU = 2 * pi
-RINGS = 256
+RINGS = 512
 HEADROOM = 1.05
 
 
@@ -39,16 +41,14 @@ class Kernel:
         # A bound for each of many rings spares most calls of the function.
         self._bounds = doubles(RINGS)
         self._shares: list[float] = []
-        width, total, enveloped = self.cutoff / RINGS, 0.0, 0.0
+        total = enveloped = 0.0
         for ring in range(RINGS):
-            most = 0.0
+            inner, outer, most = self._edge(ring), self._edge(ring + 1), 0.0
             for k in range(-1, 10):
-                most = max(most, self._shape(min(max(0.0, (ring + k / 8) * width), self.cutoff)))
+                most = max(most, self._shape(self._edge(min(max(0.0, ring + k / 8), RINGS))))
             self._bounds[ring] = HEADROOM * most
-            total += quad(self._around, ring * width, (ring + 1) * width, epsabs=0, full_output=1)[
-                0
-            ]
-            enveloped += most * (2 * ring + 1)
+            total += quad(self._around, inner, outer, epsabs=0, full_output=1)[0]
+            enveloped += most * (outer * outer - inner * inner)
             self._shares.append(enveloped)
         if not (total > 0 and enveloped > 0):
             raise InputError(f"{self!r} is 0 at every distance.")
@@ -71,14 +71,21 @@ class Kernel:
         shown = [str(getattr(each, "__qualname__", each)) for each in self._arguments()]
         return f"{type(self).__name__}({', '.join(shown)})"
 
-    def __call__(self, distance: float) -> float:
-        """Its value at a distance."""
+    def __call__(self, distance: Any) -> Any:
+        """Its value at a distance, or at each in an array."""
+        if getattr(distance, "ndim", 0):
+            return np.vectorize(self.__call__, otypes=[float])(distance)
         if not distance >= 0:
             raise InputError(f"A distance is 0 or more, not {distance}.")
         return self._at(double(distance))
 
     def _at(self, distance: float) -> float:
         return self._scale * self._shape(distance) if distance <= self.cutoff else 0.0
+
+    def _edge(self, ring: float) -> float:
+        """Rings widen outwards, to suit a sharp peak with a long tail."""
+        share = ring / RINGS
+        return self.cutoff * share * share * share * share
 
     def _around(self, distance: float) -> float:
         return TAU * distance * self._shape(distance)
@@ -99,7 +106,7 @@ class Kernel:
         """Whether its value is above a level, at a distance within the cutoff."""
         if self._function is None:
             return self._at(distance) > level
-        ring = int(min(distance / self.cutoff * RINGS, RINGS - 1))
+        ring = int(min(sqrt(sqrt(distance / self.cutoff)) * RINGS, RINGS - 1))
         bound = self._scale * self._bounds[ring]
         if bound <= level:
             return False
@@ -118,7 +125,8 @@ class Kernel:
             ring = min(
                 bisect_right(self._shares, rng.random() * self._shares[RINGS - 1]), RINGS - 1
             )
-            distance = sqrt(ring * ring + rng.random() * (2 * ring + 1)) * self.cutoff / RINGS
+            inner, outer = self._edge(ring), self._edge(ring + 1)
+            distance = sqrt(inner * inner + rng.random() * (outer * outer - inner * inner))
             if self._exceeds(distance, rng.random() * self._scale * self._bounds[ring]):
                 return distance
 

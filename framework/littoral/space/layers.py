@@ -213,33 +213,33 @@ class Layer:
 
 
 class Cells(np.ndarray):
-    """`layer.values`. It is a copy, so assignments are passed on, and other changes refused."""
+    """`layer.values`: a read-only copy. An assignment by index is passed on while it is current."""
 
     layer: Layer | None = None
 
     def __setitem__(self, index: Any, value: Any) -> None:
         if self.layer is None:
             np.ndarray.__setitem__(self, index, value)
-        else:
-            grid = np.array(self.layer.values)
-            grid[index] = value
-            self.layer.values = grid
+            return
+        grid = np.array(self.layer.values)
+        if not np.array_equal(grid, self):
+            raise InputError(
+                f"These are earlier values of the layer {self.layer.name}. Assign to layer.values "
+                "itself, or change a copy()."
+            )
+        grid[index] = value
+        self.layer.values = grid
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         target = options.get("out", [None])[0]
-        passed_on = isinstance(target, Cells) and not target.flags.writeable
-        if passed_on and target.layer is not None:
-            del options["out"]
+        if target is inputs[0] and isinstance(target, Cells) and not target.flags.writeable:
+            del options["out"]  # so `layer.values *= 2` makes a new array, and assigns that
         elif "out" in options:
             options["out"] = tuple(map(np.asarray, options["out"]))
         plain = [np.asarray(each) if isinstance(each, Cells) else each for each in inputs]
         if method == "at" and not plain[0].flags.writeable:
-            raise InputError("layer.values is a copy. Change a copy of it, and assign that.")
-        result = getattr(ufunc, method)(*plain, **options)
-        if passed_on and target.layer is not None:
-            target.layer.values = result
-            return target.layer.values
-        return result
+            raise InputError("layer.values is read-only. Change a copy() of it, and assign that.")
+        return getattr(ufunc, method)(*plain, **options)
 
 
 def sampled(function: Callable[[float, float], float], xs: list[float], ys: list[float]) -> object:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from littoral.agents.agent import Agent, blank
+from littoral.clocks.clock import Driver
 from littoral.processes.growth import GrowUntilContact, attach, grower_of, regrow, set_pace
 from littoral.rules.bases import BaseRule, rule_attributes
 from littoral.rules.likeness import same
@@ -152,7 +153,7 @@ class _Revival:
                     if getattr(call.callback, "__self__", None) is rule:
                         call.cancel()
         for driver, saved in kept:  # version 1 had no growth clocks on a lattice
-            for clock, times in zip(driver.clocks(), saved, strict=bool(saved)):
+            for clock, times in zip(self._as_saved(driver), saved, strict=bool(saved)):
                 clock.restore(times, changes.seed is not None)
         self._regrow()
         sim.rulebook.follow_restored()
@@ -167,6 +168,13 @@ class _Revival:
         for rule in wanted:
             if rule.sim is not sim:
                 sim.add_rule(rule)
+
+    def _as_saved(self, driver: Driver) -> list[Any]:
+        """A driver's clocks, less those that it takes back from a growth rule that has gone."""
+        growers = [rule for rule in self.rules if isinstance(rule, GrowUntilContact)]
+        if len(growers) < 2 or not isinstance(driver.rule, GrowUntilContact):
+            return driver.clocks()
+        return [c for c in driver.clocks() if grower_of(type(c.agent), growers) is driver.rule]
 
     def _doubt_lost(self, rule: BaseRule, numbers: dict[str, float]) -> None:
         for name, value in numbers.items():
