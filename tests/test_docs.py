@@ -71,3 +71,8 @@ def test_every_link_leads_somewhere(page):
 def test_the_reference_is_current():
     written = runpy.run_path(str(ROOT / "docs/reference.py"))["page"]()
     assert (ROOT / "docs/api.md").read_text("utf-8") == written, "Run python docs/reference.py"
+
+
+def test_the_gallery_shows_the_classics_as_they_are():
+    written = runpy.run_path(str(ROOT / "docs/gallery.py"))["page"]()
+    assert (ROOT / "docs/classics.md").read_text("utf-8") == written, "Run python docs/gallery.py"

@@ -55,3 +55,11 @@ def test_the_dividing_start_and_its_error_match_a_known_curve():
     )
     assert found[:, 0].mean() == pytest.approx(63.3, abs=4 * found[:, 0].std() / 2000**0.5)
     assert found[:, 1].mean() == pytest.approx(found[:, 0].std(), rel=4 / 4000**0.5)
+
+
+def test_a_coarse_grid_caps_the_density_only_if_a_cell_holds_one_plant(cli):
+    assert cli("experiment grid-resolution --quick --workers 1 --out out")[0] == 0
+    coarse = pd.read_csv("out/spatial-logistic.csv").query("cell == 0.1").set_index("overlap")
+    assert 0 < coarse["mean"][False] <= 100 < coarse["continuous"][False]
+    assert coarse["mean"][True] < coarse["continuous"][True]
+    assert len(pd.read_csv("out/claims.csv")) == 4
