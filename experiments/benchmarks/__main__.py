@@ -4,7 +4,7 @@
 
 Each figure is the best of `--repeats` runs, taken in turn with whatever it is compared with.
 `--against ROW=COMMAND` times another program beside one of the rows grid, continuous, ca, ca-local,
-sbd and gas: a hard-wired C++ version, for example.
+sbd, gas, logistic-wide and logistic-narrow: a hard-wired C++ version, for example.
 """
 
 from __future__ import annotations
@@ -65,6 +65,13 @@ class Benchmark:
                 "lattice-gas, adjacent, 20,000 steps",
                 littoral("run lattice-gas", contact="adjacent"),
             ),
+            **{
+                f"logistic-{name}": (
+                    f"spatial-logistic, 20,000 plants, competition SD {sd}",
+                    module("plants", 10, sd),
+                )
+                for name, sd in (("wide", 0.12), ("narrow", 0.02))
+            },
         }
         for name, (work, command) in rows.items():
             ours, *other = self._best(
@@ -122,6 +129,21 @@ class Benchmark:
                 f"ten times the {work}",
                 f"{large.seconds:.3g} s",
                 f"{large.seconds / small.seconds:.1f}× the {small.seconds:.3g} s",
+            )
+        small, large, cluster = self._best(
+            module("plants", 10, 0.02),
+            module("plants", 31.62, 0.02),
+            module("plants", 10, 0.02, 100),
+            repeats=1,
+        )
+        for work, timing in (
+            ("ten times the plants", large),
+            ("the plants in an arena 100 times as wide", cluster),
+        ):
+            yield (
+                work,
+                f"{timing.seconds:.3g} s",
+                f"{timing.seconds / small.seconds:.1f}× the {small.seconds:.3g} s",
             )
         million = timed(littoral("run mussel-abm --until 100", side=1000, **BED))
         yield (
