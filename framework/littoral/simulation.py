@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 if not cython.compiled:
     from littoral.agents.agent import TICKETS
+    from littoral.compilation import amend
     from littoral.space.watches import PLACE
 
     def PyErr_CheckSignals() -> None:  # noqa: N802 - stands in for the C function
@@ -403,6 +404,18 @@ def make_queue(name: str) -> Queue:
         return SortedQueue()
     raise unknown("queue", name, ["auto", "heap", "sorted"])
 
+
+class Unless:
+    """A property that gives way to a subclass's own attribute of the same name."""
+
+    def __init__(self, usual: Any) -> None:
+        self._usual, self.__doc__ = usual, usual.__doc__
+
+    def __get__(self, sim: object, cls: type) -> object:
+        return self if sim is None else self._usual.__get__(sim, cls)
+
+
+amend(Simulation, "layers", Unless(Simulation.layers))
 
 if not cython.compiled:
     imitate_signatures(Simulation)

@@ -380,3 +380,22 @@ def test_a_stored_run_of_version_2_opens_whole_and_goes_on(monkeypatch):
     assert longer.series[:4].equals(stored.series[:4])
     assert longer.simulation.space.weed[0, 0] == 1 + 1j * longer.series["broods"].iloc[-1]
     assert longer.agents["id"][0] == 1  # its death was cancelled
+
+
+def test_a_stored_run_with_a_layer_drifts_and_pairs_opens_whole_and_goes_on():
+    shutil.copytree(ROOT / "tests/fixtures/version-2/run-wolves", "out")
+    stored, sim = lt.load("out"), lt.restore("out")
+    assert stored.info["format_version"] == 2
+    assert list(sim.table()["energy"]) == pytest.approx(list(stored.agents["energy"]), rel=1e-12)
+    assert sim.layers["grass"].values.mean() == pytest.approx(stored.series["grass"].iloc[-1])
+    assert lt.resume("out", until=8, plots=False).series[:5].equals(stored.series)
+
+
+def test_a_stored_experiment_is_known_for_ours_and_can_be_replaced(cli):
+    shutil.copytree(ROOT / "tests/fixtures/version-1/experiment", "out")
+    Path("trial.py").write_text("def run(experiment): pass")
+    assert [cli(f"experiment trial.py:run --out out {more}")[0] for more in ("", "--force")] == [
+        2,
+        0,
+    ]
+    assert not Path("out/sites.csv").exists()

@@ -255,3 +255,20 @@ def test_a_census_counts_or_weighs_the_agents_in_each_cell():
         sim.add(agent, x, y)
     assert sim.census(lt.Agent, 3).tolist() == [[1, 0, 1], [0, 2, 0]]
     assert sim.census(Dot, 3, "energy").tolist() == [[0, 0, 1], [0, 3, 0]]
+
+
+class Reef(lt.Plane):
+    def __init__(self):
+        super().__init__(5, 5)
+        self.density = self.offset = 1
+
+
+class Season(lt.Simulation):
+    pass
+
+
+def test_a_subclass_keeps_its_own_attribute_that_has_the_name_of_one_of_our_methods():
+    sim = Season(Reef())
+    sim.layers, sim.census, sim.space.density = ["canopy"], 2, 3
+    twin = lt.fork(sim)
+    assert (twin.layers, twin.census, twin.space.density) == (["canopy"], 2, 3)

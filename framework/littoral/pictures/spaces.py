@@ -50,7 +50,7 @@ def draw_space(
     axes.set_facecolor(ROCK if space.habitat is None else WATER)
     if space.habitat is not None:
         axes.add_patch(_outline(space.habitat.shape))
-    for layer in list(sim.layers.values())[:1]:
+    for layer in list(sim._layers_.values())[:1]:
         right, top = space.left + layer.columns * layer.cell, space.bottom + layer.rows * layer.cell
         extent = space.left, right, space.bottom, top
         shade = axes.imshow(

@@ -58,7 +58,7 @@ class _Revival:
         if isinstance(document["params"], dict) and "#" in document["params"]:
             self.decoder.know(params, "ref", document["params"]["#"])
         for number, saved in enumerate(document.get("layers", ())):
-            layer = self.sim.add_layer(*saved[:2])
+            layer = Simulation.add_layer(self.sim, *saved[:2])
             layer._import(saved)
             self.decoder.know(layer, "layer", number)
         agents = self._agents()

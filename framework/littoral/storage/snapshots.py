@@ -39,7 +39,7 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
     encoder.know(sim.rng._generator, "generator")
     encoder.know(sim.state, "state")
     encoder.know(sim.space, "space")
-    for kind, things in ("layer", sim.layers.values()), ("rule", sim.rules), ("call", calls):
+    for kind, things in ("layer", sim._layers_.values()), ("rule", sim.rules), ("call", calls):
         for number, thing in enumerate(things):
             encoder.know(thing, kind, number)
     for agent in agents:
@@ -61,7 +61,7 @@ def _snapshot(sim: Simulation) -> dict[str, Any]:
         "model": name_of(sim._model) if isinstance(sim._model, type) else sim._model,
         "params": params,
         "space": space,
-        "layers": [layer._export() for layer in sim.layers.values()],
+        "layers": [layer._export() for layer in sim._layers_.values()],
         "laws": [encoder.encode(law, "a growth law") for law in laws],
         "agents": [
             [encoder.code_number(type(a)), law_numbers.get(id(a._law_)), *a._export_()]

@@ -71,7 +71,9 @@ def beyond(thing: object, base: type) -> dict[str, object]:
 
 @cache
 def _names_of(base: Any) -> frozenset[str]:
-    return frozenset(dir(base(*SPECIMENS[base])))
+    """A subclass may have its own use for the name of one of our methods."""
+    names = dir(base(*SPECIMENS[base]))
+    return frozenset(n for n in names if n[0] == "_" or not inspect.isroutine(getattr(base, n, 0)))
 
 
 def _comes_back(space: Space, name: str, value: object) -> bool:
