@@ -34,7 +34,7 @@ FAULTS = {
     "a departure stirs no watch": ("agents/world.py", "self.space._stir_(agent, PLACE)", "pass"),
     "a watch ends at the seam": ("space/watches.py", "dx, dy = min(dx,", "_ = min(dx,"),
     "a key wakes no reader": ("agents/state.py", "for name in key, ALL:", "for name in [ALL]:"),
-    "a move overtakes its news": ("agents/notices.py", "while agent._notice_:", "while False:"),
+    "a move overtakes its news": ("agents/world.py", "self.notices.tell_of(agent)", "pass"),
     "clocks are drawn as marked": ("clocks/agenda.py", "if self.stale > 1:", "if False:"),
     "a turn comes twice": ("clocks/trials.py", "self._tick_now(), OVER", "0.0, OVER"),
     "the index misses a move": (

@@ -40,7 +40,7 @@ def contents(value: Any, inner: Callable[[object], object]) -> object:
         return inner(value.item())
     if isinstance(value, (np.ndarray, np.generic)):
         return _array(value, inner)
-    if isinstance(value, STREAMS) and not is_users(cls.__module__):
+    if isinstance(value, STREAMS) and not is_users(str(cls.__module__)):
         return ["a", cls.__name__]
     return [inner(cls), inner(_parts(value))]
 
@@ -53,7 +53,7 @@ def _array(array: Any, inner: Callable[[object], object]) -> object:
 
 def _parts(value: Any) -> object:
     cls = type(value)
-    library = cls.__module__.partition(".")[0]
+    library = str(cls.__module__).partition(".")[0]
     if isinstance(value, BaseRule):
         return rule_attributes(value)
     if isinstance(value, Enum):
@@ -78,4 +78,4 @@ def _parts(value: Any) -> object:
     if isinstance(recipe, str):
         return recipe
     items = [list(part) if isinstance(part, Iterator) else part for part in recipe[1:]]
-    return [items, held and dict(held)] if is_users(cls.__module__) else items
+    return [items, held and dict(held)] if is_users(str(cls.__module__)) else items

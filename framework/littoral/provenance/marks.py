@@ -293,7 +293,7 @@ def _wrapped(value: object) -> object:
     if isinstance(value, (staticmethod, classmethod)):
         return value.__func__
     held = getattr(value, "__dict__", {}) if callable(value) else {}
-    return None if is_users(type(value).__module__) else held.get("__wrapped__")
+    return None if is_users(str(type(value).__module__)) else held.get("__wrapped__")
 
 
 def _members(cls: type) -> Iterator[tuple[str, object]]:
