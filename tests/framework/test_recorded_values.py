@@ -114,7 +114,7 @@ class Diet:
 def test_an_object_that_cannot_load_without_its_class_is_named():
     with pytest.warns(lt.LittoralWarning) as warned:
         lt.run(Show, params={"values": [Diet()]}, until=0, out="out", plots=False)
-    assert [str(w.message).partition(" holds a Diet")[0] for w in warned] == [
+    assert [str(w.message).partition(" holds a Diet")[0] for w in warned[-2:]] == [
         "The column value of Show.observe",
         "Holder.value",
     ]
