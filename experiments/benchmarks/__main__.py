@@ -249,7 +249,7 @@ def draw_chart(speedups: dict[str, dict[str, float]], path: Path) -> None:
     panel.set_yticks(range(len(speedups)), list(speedups))
     panel.set(xlabel="Littoral's speed, as a multiple of the other's")
     panel.invert_yaxis()
-    panel.legend(frameon=False, loc="lower right")
+    figure.legend(frameon=False, loc="outside upper right", ncols=2)
     figure.savefig(path)
 
 
