@@ -46,7 +46,7 @@ def changes_since_version_1(
 
 
 def _begins_alike(store: Store, first: Setup) -> bool:
-    """A live simulation is no longer saved as it was, so its hash says nothing. Its row does."""
+    """Version 1 hashed a snapshot of its own format, so compare the first rows instead."""
     model, sim = first.with_own_rules().build()
     sim.peek()
     row = {name: packed_or_text(value) for name, value in observed(model, sim).items()}
