@@ -1,4 +1,5 @@
 import gc
+import heapq
 import math
 import tracemalloc
 import weakref
@@ -81,6 +82,34 @@ def test_a_long_queue_keeps_its_order_through_ties_cancelling_and_floods(queue, 
         for k in fired:
             del keys[k]
         fired.clear()
+
+
+@pytest.mark.parametrize("grain", [1e-12, 1 / 64])
+def test_a_busy_few_among_an_idle_many_keep_their_order(queue, grain):
+    """The busy events make a huddle, which the heap takes from its shortlist a part at a time."""
+    sim, random, keys, events = lt.Simulation(None, queue=queue), Random(1), {}, {}
+    orders, due, fired = iter(range(10**9)), [], []
+
+    def plan(k):
+        wait = math.ceil(random.expovariate(1 if k < 1500 else 1e-3) / grain) * grain
+        keys[k] = sim.now + wait, next(orders), k
+        heapq.heappush(due, keys[k])
+        events[k].reschedule(after=wait)
+
+    def fire(k):
+        while keys[due[0][2]] != due[0]:  # one that has since been put off
+            heapq.heappop(due)
+        assert heapq.heappop(due) == (sim.now, keys[k][1], k)
+        fired.append(k)
+        plan(k)
+        plan(random.randrange(3000))
+
+    for k in range(12_000):
+        events[k] = sim.schedule(fire, k, after=1)
+        plan(k)
+    sim.run(until=8)
+    assert len(fired) > 11_000  # 1500 at rate 1 make 12,000 ± 110
+    assert min(keys.values())[0] > 8
 
 
 def test_every_event_at_the_stop_time_fires_in_the_documented_order(queue):

@@ -5,9 +5,14 @@ Most distant events (a death from old age, a contact years away) are cancelled b
 close. In the pool they cost O(1) to add and to drop. When the imminent ones run out, the earliest
 part of the pool is sorted into a line. That says which events come next, so their memory can be
 fetched while earlier ones fire. A small heap takes those that arrive too late for the line.
+
+Where a few agents act often among many that seldom do, that part of the pool is a huddle with a
+long tail. It then waits in a shortlist, which is quick to search, and goes into line bit by bit.
 """
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import cython
 
@@ -25,16 +30,16 @@ NAN = float("nan")
 
 
 class HeapQueue(Queue):
-    """Events at or before `_horizon` are in the line or a 4-ary heap, and later ones in the pool.
+    """Events up to `_brink` are in the line or a 4-ary heap, up to `_horizon` in the shortlist.
 
     The heap is `_times` and `_handles`. The line is `_line_times` and `_line`, from `_front` to
-    `_back`. `_places` maps a handle to its place in the heap, or to −1 − its place in the line. The
-    pool is `_pooled`: for each handle, its event's time if that is in the pool, and otherwise NaN.
+    `_back`. The shortlist is `_listed_times` and `_listed`. `_places` maps a handle to its place in
+    the heap or the shortlist, or to −1 − its place in the line. The pool is `_pooled`: for each
+    handle, its event's time if that is in the pool, and otherwise NaN.
     """
 
     def __init__(self) -> None:
         self._events: list[Event | None] = []
-        self._heap = self._front = self._back = 0
         self._rebuild(MINIMUM)
 
     def __len__(self) -> int:
@@ -51,16 +56,22 @@ class HeapQueue(Queue):
         self._events[handle] = event
         if event._time > self._horizon:
             self._pooled[handle] = event._time
+            return handle  # type: ignore[no-any-return]
+        if event._time > self._brink:
+            self._enlist(self._shortlist, event._time, handle)
+            self._shortlist += 1
         else:
             self._heap += 1
             self._rise(self._heap - 1, event._time, handle)
-            if self._heap > self._heap_limit:
-                self._spill()
+        if self._heap + self._shortlist > self._limit:
+            self._spill()
         return handle  # type: ignore[no-any-return]
 
     def remove(self, event: Event, handle: int) -> None:
         if event._time > self._horizon:
             self._pooled[handle] = NAN
+        elif event._time > self._brink:
+            self._strike(self._places[handle])
         elif self._front < self._back and self._line[self._front] == handle:
             self._move_up()
         elif self._places[handle] < 0:
@@ -82,13 +93,16 @@ class HeapQueue(Queue):
         if self._heap == 0 and self._front == self._back:
             if self._spares == self._capacity:
                 return None
-            self._refill()
+            if self._shortlist == 0:
+                self._refill()
+            if self._shortlist > 0:
+                self._call_up()
         handle = self._handles[0]
         if self._front < self._back:
             time, lined = self._line_times[self._front], self._line[self._front]
             if self._heap == 0 or self._beats(time, lined, self._times[0], handle):
                 handle = lined
-        return self._events[handle]  # type: ignore[no-any-return]
+        return cython.cast(Event, self._events[handle])  # type: ignore[no-any-return]
 
     def _beats(self, time: float, handle: int, rival_time: float, rival: int) -> bool:
         return time < rival_time or (time == rival_time and self._wins_tie(handle, rival))
@@ -115,10 +129,8 @@ class HeapQueue(Queue):
         self._places[handle] = place
 
     def _wins_tie(self, handle: int, rival: int) -> bool:
-        a, b = self._events[handle], self._events[rival]
-        assert a is not None
-        assert b is not None
-        return a._precedes(b)
+        a, b = cython.cast(Event, self._events[handle]), cython.cast(Event, self._events[rival])
+        return a._precedes(b)  # type: ignore[no-any-return]
 
     def _rise(self, place: int, time: float, handle: int) -> None:
         """Put an entry in the gap at `place`, or as far above it as it belongs."""
@@ -136,16 +148,30 @@ class HeapQueue(Queue):
         size = self._heap
         while 4 * place + 1 < size:
             best = 4 * place + 1
-            earliest = self._times[best]
-            for child in range(best + 1, min(best + 4, size)):
-                time = self._times[child]
-                if time == earliest and self._wins_tie(self._handles[child], self._handles[best]):
-                    best = child
-                best = child if time < earliest else best
-                earliest = min(earliest, time)
-            self._put(place, earliest, self._handles[best])
+            best = self._earliest_of_four(best) if best + 4 <= size else self._earliest(best)
+            self._put(place, self._times[best], self._handles[best])
             place = best
         return place
+
+    def _earliest_of_four(self, first: int) -> int:
+        """`_earliest` as a tournament, which has no branch to guess wrong."""
+        a, b = self._times[first], self._times[first + 1]
+        c, d = self._times[first + 2], self._times[first + 3]
+        near, far = first + (b < a), first + 2 + (d < c)
+        left, right = self._times[near], self._times[far]
+        if (a == b) | (c == d) | (left == right):
+            return self._earliest(first)
+        return near + ((far - near) & -(right < left))  # type: ignore[no-any-return]
+
+    def _earliest(self, first: int) -> int:
+        """The place of the earliest of the heap's siblings that start at `first`."""
+        best = first
+        for child in range(first + 1, min(first + 4, self._heap)):
+            if self._beats(
+                self._times[child], self._handles[child], self._times[best], self._handles[best]
+            ):
+                best = child
+        return best
 
     def _look_ahead(self) -> None:
         """Start to fetch the agent of the next event, and the events that may follow that one."""
@@ -153,32 +179,60 @@ class HeapQueue(Queue):
             warm_head(self._events, self._handles[place])
         cython.cast(Event, self._events[self._handles[0]])._warm(1)
 
+    def _enlist(self, place: int, time: float, handle: int) -> None:
+        self._listed_times[place] = time
+        self._listed[place] = handle
+        self._places[handle] = place
+
+    def _strike(self, place: int) -> None:
+        """Take an entry off the shortlist."""
+        self._shortlist -= 1
+        self._enlist(place, self._listed_times[self._shortlist], self._listed[self._shortlist])
+
     def _refill(self) -> None:
-        """Move about the earliest 1/16 of the pool into the line, or failing that the heap."""
+        """Move about the earliest 1/16 of the pool into the line, or failing that the shortlist."""
         size = self._capacity - self._spares
-        earliest = second = float("inf")
-        if size > SAMPLE:
-            for handle in range(0, self._capacity, 2 * size // SAMPLE):
-                time = self._pooled[handle]
-                if time < second:
-                    earliest, second = min(earliest, time), max(earliest, time)
-        self._horizon = second
-        count = 0
-        for handle in range(self._capacity):
-            self._handles[count] = handle
-            count += self._pooled[handle] <= second
+        self._horizon = self._brink = early(self._pooled, self._capacity, size)
+        count = self._gather(self._pooled, self._capacity)
         for k in range(count):
             self._times[k] = self._pooled[self._handles[k]]
             self._pooled[self._handles[k]] = NAN
-            earliest = min(earliest, self._times[k])
-        self._heap_limit = max(4 * count, size // 8) + 4 * SAMPLE
-        if not self._line_up(count, earliest, second - earliest):
+        self._limit = max(4 * count, size // 8) + 4 * SAMPLE
+        if not self._line_up(count):
+            for k in range(count):
+                self._enlist(k, self._times[k], self._handles[k])
+            self._shortlist = count
+
+    def _call_up(self) -> None:
+        """Move about the earliest 1/16 of the shortlist into the line, or failing that the heap."""
+        size = self._shortlist
+        self._brink = self._horizon
+        if size > 8 * SAMPLE:
+            self._brink = early(self._listed_times, size, size)
+        count = self._gather(self._listed_times, size)
+        for k in range(count - 1, -1, -1):
+            place = self._handles[k]
+            self._times[k], self._handles[k] = self._listed_times[place], self._listed[place]
+            self._strike(place)
+        if not self._line_up(count):
             for k in range(count):
                 self._rise(k, self._times[k], self._handles[k])
             self._heap = count
 
-    def _line_up(self, count: int, earliest: float, span: float) -> bool:
-        """Sort what `_refill` has gathered by dealing it into equal spans, if it is well spread."""
+    def _gather(self, times: Sequence[float], length: int) -> int:
+        """Put in `_handles` the places of the times up to the brink, and count them."""
+        count, brink, found = 0, self._brink, self._handles
+        for place in range(length):
+            found[count] = place
+            count += times[place] <= brink
+        return count
+
+    def _line_up(self, count: int) -> bool:
+        """Sort what is gathered in the heap's arrays, if it is well spread, by dealing it out."""
+        earliest = self._brink
+        for k in range(count):
+            earliest = min(earliest, self._times[k])
+        span = self._brink - earliest
         if not (SAMPLE <= count < len(self._line) - 1 and 1e-290 < span < 1e290):
             return False
         starts, scale = self._starts, (count - 1) / span
@@ -211,7 +265,10 @@ class HeapQueue(Queue):
         return True
 
     def _spill(self) -> None:
-        """Return an overgrown heap to the pool, so that the next refill sets a nearer horizon."""
+        """Return all to the pool, so that the next refill sets a nearer horizon."""
+        while self._shortlist > 0:
+            self._shortlist -= 1
+            self._pooled[self._listed[self._shortlist]] = self._listed_times[self._shortlist]
         while self._heap > 0:
             self._heap -= 1
             self._pooled[self._handles[self._heap]] = self._times[self._heap]
@@ -219,7 +276,7 @@ class HeapQueue(Queue):
             if self._line[place] != GONE:
                 self._pooled[self._line[place]] = self._line_times[place]
         self._front = self._back
-        self._horizon = float("-inf")
+        self._horizon = self._brink = float("-inf")
 
     def _rebuild(self, capacity: int) -> None:
         live = self.events()
@@ -229,6 +286,7 @@ class HeapQueue(Queue):
         self._places = ints(capacity)
         self._spare = ints(capacity)
         self._pooled = doubles(capacity)
+        self._listed_times, self._listed = doubles(capacity), ints(capacity)
         room = capacity // 4 + 4 * SAMPLE
         self._line_times, self._line, self._starts = doubles(room), ints(room), ints(room)
         for k in range(capacity):
@@ -236,7 +294,19 @@ class HeapQueue(Queue):
             self._pooled[k] = NAN
         self._capacity: int = capacity
         self._spares: int = capacity
-        self._heap = self._heap_limit = self._front = self._back = 0
-        self._horizon = float("-inf")
+        self._heap = self._shortlist = self._limit = self._front = self._back = 0
+        self._horizon = self._brink = float("-inf")
         for event in live:
             event._slot = self.push(event)
+
+
+def early(times: Sequence[float], length: int, size: int) -> float:
+    """A time that about 1/16 of the `size` numbers among these come before, unless they are few."""
+    earliest = second = float("inf")
+    if size > SAMPLE:
+        place = 0
+        while place < length:
+            if times[place] < second:
+                earliest, second = min(earliest, times[place]), max(earliest, times[place])
+            place += 2 * size // SAMPLE
+    return second
