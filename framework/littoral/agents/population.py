@@ -149,7 +149,7 @@ class Population(Host):
         self.roll = []
         for place in range(len(roll)):
             warm_item(roll, place + 16)
-            member = roll[place]
+            member = cython.cast(Agent, roll[place])
             if member is not None:
                 member._place_in_roll_ = len(self.roll)
                 self.roll.append(member)

@@ -170,7 +170,7 @@ class Driver(Watcher):
         """A clock with no time yet, in its agent's chain."""
         if self.spare is not None:
             clock = self.spare
-            self.spare = None if clock._sibling is None else cython.cast(Clock, clock._sibling)
+            self.spare = cython.cast(Clock, clock._sibling)
             self.spares -= 1
         else:
             clock = self.blank_clock()
@@ -183,9 +183,9 @@ class Driver(Watcher):
         """The agent's clock for this rule, or the rule's one clock."""
         if self.each is None or agent is None:
             return self.clock
-        clock: Any = agent._clock_
+        clock = cython.cast(Clock, agent._clock_)
         while clock is not None and clock.driver is not self:
-            clock = clock._sibling
+            clock = cython.cast(Clock, clock._sibling)
         return clock  # type: ignore[no-any-return]
 
     def clocks(self) -> list[Any]:

@@ -116,12 +116,12 @@ class Rulebook:
             elif self._retimed:
                 self._retime(self._retimed.pop(0))
             elif agenda.spent:
-                agenda.draw_spent()
+                agenda.draw_spent(world.notices.agents >= agenda.crowd)
             elif agenda.outdated:
                 driver = agenda.outdated.pop()
                 driver.mark_all()
             elif agenda.stale:
-                agenda.draw_stale()
+                agenda.draw_stale(world.notices.agents >= agenda.crowd)
             else:
                 break
 

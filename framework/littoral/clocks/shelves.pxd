@@ -33,8 +33,6 @@ cdef class Shelf(Annex):
     cdef int bring_near(self) except -1
 
 cdef class ShelvingDriver(Driver):
-    cdef Py_ssize_t _crowd
-
     @cython.locals(population=Population)
     cpdef dismantle(self)
     @cython.final

@@ -141,10 +141,10 @@ class ShelvingDriver(Driver):
 
     def tune(self, timing: Timing) -> None:
         Driver.tune(self, timing)
-        self._crowd = CROWD
+        self.agenda.crowd = CROWD
 
     def added(self, agent: Agent) -> None:
-        if self.shelves and self.clocked and self.agenda.spent >= self._crowd // 5:
+        if 5 * self.agenda.spent >= self.agenda.crowd and self.shelves and self.clocked:
             self._shelf_for(agent).expect(agent)
         else:
             Driver.added(self, agent)
@@ -154,7 +154,7 @@ class ShelvingDriver(Driver):
 
     def shelve(self, clock: Clock) -> None:
         assert clock.agent is not None
-        if cython.cast(Population, clock.agent._host_).count >= self._crowd:
+        if cython.cast(Population, clock.agent._host_).count >= self.agenda.crowd:
             self._shelf_for(clock.agent).put(clock)
 
     def clock_of(self, agent: Agent | None) -> Clock | None:
