@@ -5,6 +5,8 @@ import functools
 from dataclasses import dataclass, field
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import littoral as lt
 from support import Die, Dot, Ghost
@@ -246,6 +248,40 @@ def test_an_agent_that_becomes_another_stage_keeps_its_state_and_the_clocks_that
     assert (sim.agents(Adult), sim.count(Larva), sim.space.occupant(1, 1)) == ([bug, elder], 0, bug)
     assert (ended.pending, sim.clock(bug, rules[1]).pending) == (False, True)
     assert sim.clock(bug, rules[2]).time == due
+
+
+STAGES = [
+    type(f"Stage{k}", (lt.Agent,), {"__annotations__": dict.fromkeys(names, int)} | defaults)
+    for k, names in enumerate(["", "ab", "ab", "ba", "abcd", "abce"])
+    for defaults in [dict.fromkeys(names, -k)]
+]
+
+
+@given(st.lists(st.sampled_from([*STAGES, *"abcde", vars]), max_size=12))
+def test_state_outlasts_any_changes_of_class_as_that_of_a_plain_object_would(steps):
+    sim, assigned = lt.Simulation(None), {}
+    agent = sim.add(STAGES[1]())
+    for count, step in enumerate(steps):
+        if step is vars:
+            assert assigned.items() <= vars(agent).items()
+        elif step in STAGES:
+            sim.become(agent, step)
+        else:
+            setattr(agent, step, count)
+            assigned[step] = count
+        for name in "abcde":
+            assert getattr(agent, name, None) == assigned.get(
+                name, getattr(type(agent), name, None)
+            )
+
+
+def test_a_rule_that_hides_sim_reads_its_own():
+    class Aloof(Die):
+        sim = "mine"
+
+    plain, aloof = Die(), Aloof()
+    sim = lt.Simulation(None, [plain])
+    assert (plain.sim, aloof.sim) == (sim, "mine")
 
 
 def test_a_stage_that_needs_room_and_has_none_is_refused():

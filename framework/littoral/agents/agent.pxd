@@ -33,6 +33,8 @@ cdef class Agent(Body):
     @cython.final
     cdef inline _as_stored_(self, str name)
     cdef int _spill_(self) except -1
+    @cython.final
+    cdef int _reclass_(self, cls, Kind fresh) except -1
 
 cdef class Storable:
     pass
@@ -42,7 +44,7 @@ cdef class Kind:
     cdef readonly list state
     cdef readonly set announced
     cdef readonly list mutable
-    cdef bint hidden_size
+    cdef bint hidden_size, has_factories
     cdef str first, second, third
 
 @cython.locals(kind=Kind)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import is_dataclass
 from inspect import getattr_static
 from numbers import Real
 from types import MemberDescriptorType
@@ -11,7 +12,6 @@ import cython
 
 from littoral.agents.declared import (
     assigned,
-    check_names,
     copy_defaults,
     declared_names,
     fill,
@@ -19,7 +19,7 @@ from littoral.agents.declared import (
     mutable_defaults,
 )
 from littoral.compilation import imitate_extension_type
-from littoral.errors import InputError
+from littoral.errors import InputError, unknown
 from littoral.space.body import Body
 from littoral.time.calls import Call
 from littoral.time.followed import Followed
@@ -69,10 +69,11 @@ class Agent(Body):
             size = cls._default_size_
         if size is not NO_SIZE and not isinstance(size, MemberDescriptorType):
             self._size_ = checked_size(size)
-        self._clock_: Reactive | None = None  # the first of a chain
-        self._calls_: dict[Call, None] | None = None
-        self._place_in_roll_ = 0
-        self._hash_ = 0
+        if not cython.compiled:  # C fields start as 0 or None
+            self._clock_: Reactive | None = None  # the first of a chain
+            self._calls_: dict[Call, None] | None = None
+            self._place_in_roll_ = 0
+            self._hash_ = 0
         if kind.mutable:
             copy_defaults(self, kind.mutable)
 
@@ -80,7 +81,10 @@ class Agent(Body):
         if size is not None:
             self._size_ = checked_size(size)
         if state:
-            check_names(state, kind_of(type(self)).state, f"attribute of {type(self).__name__}")
+            known = kind_of(type(self)).state
+            for name in state:
+                if name not in known:
+                    raise unknown(f"attribute of {type(self).__name__}", name, known)
             for name, value in state.items():
                 setattr(self, name, value)
 
@@ -122,12 +126,10 @@ class Agent(Body):
     def _look_up_(self, name: str) -> Any:
         if same_name(name, "size"):  # which a class's default must not hide
             return self._size_now_()
-        if (
-            cython.compiled
-            and self._path_ is not None
-            and (same_name(name, "x") or same_name(name, "y"))
-        ):
-            self._pinpoint_()
+        if cython.compiled and (same_name(name, "x") or same_name(name, "y")):
+            if self._path_ is not None:
+                self._pinpoint_()
+            return self.x if same_name(name, "x") else self.y
         host = self._host_
         if host is not None and host.drifts is not None and name in host.drifts:
             return host.drifted(self, name)
@@ -170,10 +172,26 @@ class Agent(Body):
 
     def _spill_(self) -> None:
         """Keep all of the state in the dict from now on, since Python is about to look there."""
-        for name, value in self._inline_().items():
-            Followed._keep_(self, name, value)
+        kind = self._kind_
+        if self._first_ is not MISSING:
+            Followed._keep_(self, kind.first, self._first_)
+        if self._second_ is not MISSING:
+            Followed._keep_(self, kind.second, self._second_)
+        if self._third_ is not MISSING:
+            Followed._keep_(self, kind.third, self._third_)
         self._kind_ = SPILLED
         self._first_ = self._second_ = self._third_ = MISSING
+
+    def _reclass_(self, cls: type, fresh: Kind) -> None:
+        """Take another class. The state stays where it is, if that class keeps it there too."""
+        kind = self._kind_
+        if not (
+            same_name(kind.first, fresh.first)
+            and same_name(kind.second, fresh.second)
+            and same_name(kind.third, fresh.third)
+        ):
+            self._spill_()
+        Followed._keep_(self, "__class__", cls)
 
     def _store_(self, name: str, value: Any) -> None:
         if self._host_ is not None and self._host_.drifts is not None:
@@ -232,6 +250,7 @@ class Kind:
         self.state = declared_names(cls, BUILT_IN)
         self.announced = {n for n in self.state if not isinstance(getattr(cls, n, None), property)}
         self.mutable = mutable_defaults(cls, self.state)
+        self.has_factories = is_dataclass(cls)
         self.hidden_size = hasattr(cls, "_default_size_")
         hooked = own_setattr or cls.__getattribute__ is not Agent.__getattribute__
         plain = [n for n in self.state if not (hooked or _is_descriptor(cls, n))]

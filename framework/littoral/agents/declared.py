@@ -94,7 +94,10 @@ def fill_gaps(instance: Any, mutable: Iterable[str]) -> None:
 
 def copy_defaults(instance: object, names: Iterable[str]) -> None:
     """Give an instance its own copy of each of these defaults."""
-    fill(instance, {name: deepcopy(getattr(type(instance), name)) for name in names})
+    for name in names:
+        default = getattr(type(instance), name)
+        empty = type(default) in (list, dict, set) and not default
+        put(instance, name, default.copy() if empty else deepcopy(default))
 
 
 def heed_own_setattr(cls: Any) -> bool:

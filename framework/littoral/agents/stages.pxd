@@ -1,6 +1,6 @@
 cimport cython
 
-from littoral.agents.agent cimport Agent, kind_of
+from littoral.agents.agent cimport Agent
 from littoral.agents.notices cimport Notices
 from littoral.agents.population cimport Population, Watcher
 from littoral.space.base cimport Space
@@ -12,3 +12,7 @@ cdef int transfer(Agent agent, Population old, Population fresh, Space space, No
 cdef int _leave(Agent agent, Population old, Population fresh, Space space) except -1
 @cython.locals(watcher=Watcher)
 cdef int _join(Agent agent, Population old, Population fresh) except -1
+cdef inline list only(list first, list second)
+cdef inline list both(list first, list second)
+@cython.locals(there=bint)
+cdef list sift(list first, list second, bint shared)

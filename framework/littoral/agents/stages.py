@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import cython
 
-from littoral.agents.agent import Agent, kind_of
+from littoral.agents.agent import Agent
 from littoral.agents.declared import fill_gaps
 from littoral.agents.notices import Notices
 from littoral.agents.population import Population
@@ -32,12 +32,13 @@ def transfer(
         finally:
             agent._solid_ = False
     try:
-        agent._keep_("__class__", fresh.cls)
+        agent._reclass_(fresh.cls, fresh._kind)
     except TypeError:
         raise InputError(
             f"{agent!r} cannot become a {fresh.cls.__name__}: their slots or C fields differ."
         ) from None
-    fill_gaps(agent, kind_of(fresh.cls).mutable)
+    if fresh._kind.mutable or fresh._kind.has_factories:
+        fill_gaps(agent, fresh._kind.mutable)
     _leave(agent, old, fresh, space)
     from_x, from_y = agent.x, agent.y
     if space is not None and fresh.solid != old.solid:
@@ -81,9 +82,21 @@ def _join(agent: Agent, old: Population, fresh: Population) -> None:
 
 def only(first: list[T], second: list[T]) -> list[T]:
     """Those in the first list that are not in the second."""
-    return [each for each in first if each not in second]
+    return sift(first, second, False) if first and second else first
 
 
 def both(first: list[T], second: list[T]) -> list[T]:
     """Those in both lists."""
-    return [each for each in first if each in second]
+    return sift(first, second, True) if first else first
+
+
+def sift(first: list[T], second: list[T], shared: bool) -> list[T]:
+    """Those in the first list that are, or are not, in the second."""
+    found = []
+    for each in first:
+        there = False
+        for other in second:
+            there = there or other is each
+        if there == shared:
+            found.append(each)
+    return found

@@ -9,6 +9,7 @@ cdef class BaseRule(Followed):
     cdef readonly World sim
     cdef readonly set _caches_
     cdef frozenset _prepared_from_
+    cdef bint _plain_
     cdef public object _original_, _copy_, _aloof_
     cdef object __weakref__
 

@@ -49,6 +49,7 @@ class BaseRule(Followed):
     def __cinit__(self) -> None:
         self._original_: Any = None  # the rule that this is a run's copy of
         self._aloof_: Any = None  # what reads this rule, once the run of its copy is over
+        self._plain_ = type(self).sim is BaseRule.sim  # type: ignore[misc]  # unless it is hidden
         self._enter_(None)
         self._caches_: set[str] = set()
         heed_own_setattr(type(self))
@@ -109,6 +110,8 @@ class BaseRule(Followed):
             self._original_ = None
 
     def _look_up_(self, name: str) -> Any:
+        if cython.compiled and same_name(name, "sim") and self._copy_ is None and self._plain_:
+            return self.sim
         if self._copy_ is None or is_reserved(name):
             return Followed._look_up_(self, name)
         if self._aloof_ is None:

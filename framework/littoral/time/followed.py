@@ -34,8 +34,9 @@ class Followed:
     """Its attributes are kept as Python keeps them. Names like `_this_` are the engine's."""
 
     def __cinit__(self) -> None:
-        self._tracker_: Tracker | None = None
-        self._sources_: dict[str, Source] | None = None
+        if not cython.compiled:  # C fields start as None
+            self._tracker_: Tracker | None = None
+            self._sources_: dict[str, Source] | None = None
 
     def __getattribute__(self, name: str) -> Any:
         tracker = self._tracker_
