@@ -47,7 +47,7 @@ class World(Inhabitants):
 
     def __init__(self, space: Space | None, queue: Queue, rng: RandomStream) -> None:
         self.timeline = Timeline(queue)
-        self.tracker = Tracker()
+        self.tracker = Tracker(self.timeline)
         self.space = space
         self.rng = rng
         self._last_id = TICKETS.last = 0
@@ -124,7 +124,7 @@ class World(Inhabitants):
         self._last_id += 1
         TICKETS.last = self._last_id
         population.tally(agent, 1)
-        agent._timeline_, agent._tracker_ = self.timeline, self.tracker
+        agent._tracker_ = self.tracker
         population.enrol(agent)
         for k in range(len(population.on_added)):
             cython.cast(Watcher, population.on_added[k]).added(agent)
@@ -155,7 +155,6 @@ class World(Inhabitants):
         if agent._calls_ is not None:
             for call in list(agent._calls_):
                 call.cancel()
-        agent._timeline_ = None
         if cython.compiled and population.on_removed and agent._clock_ is not None:
             warm_at(cython.cast(cython.p_void, agent._clock_._sibling))
         for watcher in population.on_removed:
@@ -253,11 +252,13 @@ class World(Inhabitants):
                 watcher.lifting(agent)
         if self.space is not None and self.space._watches_ is not None:
             self.space._stir_(agent, ROOM)
-        population.tally(agent, -1)
+        if population.tallies:
+            population.tally(agent, -1)
         agent._size_ = size
         agent._since_ = self.timeline.now
         agent._pace_ = 0.0  # a growth rule restarts it
-        population.tally(agent, 1)
+        if population.tallies:
+            population.tally(agent, 1)
         if self.space is not None and agent._solid_:
             self.space._stretch_(agent, size / 2)
         population.resized(agent)
@@ -365,7 +366,6 @@ class World(Inhabitants):
             agent._solid_ = population.solid
             if self.space is not None:
                 self.space._enter_(agent)
-            agent._timeline_ = self.timeline
             population.enrol(agent)
 
     def _to_change(self, agent: Agent) -> Population:
@@ -377,7 +377,7 @@ class World(Inhabitants):
         return population
 
     def _home(self, agent: Agent) -> Population:
-        if agent is None or agent._timeline_ is not self.timeline:
+        if agent is None or agent._tracker_ is not self.tracker or not agent.alive:
             raise stranger(agent)
         return agent._host_  # type: ignore[return-value]
 

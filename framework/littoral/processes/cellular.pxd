@@ -33,6 +33,8 @@ cdef class Cells:
     cdef inline bint _is_unwatched(self, Agent agent) except -1
     cdef Occupancy _occupancy(self)
 
+@cython.locals(places=cython.Py_ssize_t[::1], k=Py_ssize_t, count=Py_ssize_t)
+cdef differing(const double[::1] new, const double[::1] old, const unsigned char[::1] among)
 @cython.locals(k=Py_ssize_t)
 cdef int check_sizes(const double[::1] sizes) except -1
 @cython.locals(k=Py_ssize_t, agent=Agent)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from inspect import get_annotations
 from numbers import Integral
 from typing import Any
@@ -26,6 +27,7 @@ if not cython.compiled:
 
 INFINITY = float("inf")
 Mask = NDArray[np.bool_]
+Places = NDArray[np.intp]
 
 
 class Cells:
@@ -138,7 +140,7 @@ class Cells:
         resized, sizes = places[:0], np.zeros(0)
         if "size" in state:
             new = self._numbers(state.pop("size"), "size")
-            resized = np.flatnonzero(staying & (new != self._sizes()))
+            resized = differing(new.ravel().data, self._sizes().ravel().data, octets_of(staying))
             sizes = new.take(resized)
             check_sizes(sizes.data)
             give_sizes(newcomers, new.take(places).data)
@@ -209,7 +211,7 @@ class Cells:
 
     def _is_unwatched(self, agent: Agent) -> bool:
         """Whether `World.move` would have nothing to refuse, and nobody to tell."""
-        if agent is None or agent._timeline_ is not self._world.timeline:
+        if agent is None or agent._tracker_ is not self._world.tracker or not agent.alive:
             return False
         population = cython.cast(Population, agent._host_)
         return (
@@ -254,6 +256,21 @@ class Cells:
         if array.dtype != bool:
             raise InputError(f"{name} must be true or false for each cell, not {array.dtype}.")
         return array
+
+
+def octets_of(mask: Mask) -> memoryview:
+    """A mask as a flat buffer."""
+    return mask.ravel().view(np.uint8).data
+
+
+def differing(new: Sequence[float], old: Sequence[float], among: Sequence[int]) -> Places:
+    """The places where two arrays differ, in one pass with no branch."""
+    found = np.empty(len(among) + 1, np.intp)
+    places, count = found.data, 0
+    for k in range(len(among)):
+        places[count] = k
+        count += among[k] & (new[k] != old[k])
+    return found[:count]
 
 
 def check_sizes(sizes: Any) -> None:

@@ -3,7 +3,6 @@ cimport cython
 from littoral.space.laws cimport Law
 from littoral.space.paths cimport Path
 from littoral.time.calls cimport Owner
-from littoral.time.events cimport Timeline
 from littoral.time.tracking cimport Tracker
 
 cdef class Body
@@ -19,10 +18,10 @@ cdef class Host:
     cdef void warm(self, Body body) noexcept
 
 cdef class Body(Owner):
-    # What a move reads comes first, so that it shares a cache line.
+    # What a move reads comes first, so that it shares a cache line. With an agent's fields and
+    # Python's own, these fill 240 bytes exactly; one more field would make that 256.
     cdef readonly double x, y
     cdef Path _path_
-    cdef Timeline _timeline_
     cdef Host _host_
     cdef int _handle_, _notice_
     cdef readonly bint alive, _solid_

@@ -11,7 +11,6 @@ from littoral.compilation import imitate_extension_type
 from littoral.space.laws import Law
 from littoral.space.paths import MOVING, Path
 from littoral.time.calls import Owner
-from littoral.time.events import Timeline
 from littoral.time.tracking import Tracker
 
 
@@ -43,10 +42,11 @@ class Body(Owner):
     """A disc whose diameter was `_size_` at time `_since_`, and grows at `_pace_` under `_law_`."""
 
     def __cinit__(self) -> None:
+        if cython.compiled:  # C fields start as 0 or None
+            return
         self._path_: Path | None = None
         self._identify_(0, 0.0, False)
         self._place_(0.0, 0.0)
-        self._timeline_: Timeline | None = None
         self._host_: Host | None = None
         self._law_: Law | None = None
         self._size_ = 0.0
@@ -110,9 +110,12 @@ class Body(Owner):
             tracker.follow(self._source_(name), False)
 
     def _diameter_(self) -> float:
-        if self._pace_ == 0 or self._law_ is None or self._timeline_ is None:
+        if self._pace_ == 0 or self._law_ is None or not self.alive:
             return self._size_
-        return self._law_.size_after(self._size_, self._pace_, self._timeline_.now - self._since_)
+        assert self._tracker_ is not None
+        assert self._tracker_.timeline is not None
+        elapsed = self._tracker_.timeline.now - self._since_
+        return self._law_.size_after(self._size_, self._pace_, elapsed)
 
     def _export_(self) -> tuple[Any, ...]:
         return (

@@ -1,6 +1,6 @@
 cimport cython
 
-from littoral.time.events cimport Event
+from littoral.time.events cimport Event, Timeline
 
 cdef class Reading
 
@@ -39,6 +39,7 @@ cdef class Source:
 cdef class Tracker:
     cdef readonly Reactive reader
     cdef bint noting, guarded, steady
+    cdef Timeline timeline
     cdef str drift
     cdef public list undo
     cdef object polled

@@ -6,7 +6,7 @@ from __future__ import annotations
 from typing import Any
 
 from littoral.errors import RuleError
-from littoral.time.events import Event
+from littoral.time.events import Event, Timeline
 
 
 class Reactive(Event):
@@ -109,7 +109,8 @@ class Source:
 class Tracker:
     """Says whether one of a simulation's rates is being read, and whose."""
 
-    def __init__(self) -> None:
+    def __init__(self, timeline: Timeline | None = None) -> None:
+        self.timeline = timeline  # kept here, so that an agent need not point to both
         self.reader: Reactive = None  # type: ignore[assignment]
         self.noting = False  # whether what is read is to be followed
         self.guarded = False  # whether the code that is running may only look
