@@ -55,6 +55,28 @@ def test_the_stream_takes_numpys_arguments(name, args, options):
     assert np.array_equal(ours(*args, **options), numpys(*args, **options))
 
 
+@pytest.mark.parametrize(
+    "p", [None, [0.1, 0.0, 0.6, 0.3], (0, 1, 0, 0), [0.5, 0.5, 0, 0], np.full(4, 0.25)]
+)
+def test_a_choice_of_one_is_numpys_own_draw(p):
+    ours, numpys = lt.RandomStream(1), np.random.default_rng(1)
+    assert [ours.choice(4, p=p) for _ in range(300)] == [numpys.choice(4, p=p) for _ in range(300)]
+    if p is not None:
+        assert all(ours.choice("abcd", p=p) == "abcd"[numpys.choice(4, p=p)] for _ in range(50))
+
+
+@pytest.mark.parametrize("p", [[0.5, 0.4], [1.5, -0.5], [1], [0.5, 0.5, 0], [np.nan, 1], [[1, 0]]])
+def test_chances_that_numpy_refuses_are_refused(p):
+    with pytest.raises(ValueError, match=r"(?i)probabilities|\bp\b"):
+        lt.RandomStream(1).choice(["up", "down"], p=p)
+
+
+def test_the_stream_has_every_draw_of_numpys():
+    ours, numpys = lt.RandomStream(1), np.random.default_rng(1)
+    assert {name for name in dir(numpys) if name[0] != "_"} <= set(dir(ours))
+    assert (ours.normal(2, 3), ours.gamma(2)) == (numpys.normal(2, 3), numpys.gamma(2))
+
+
 def test_single_draws_are_python_numbers_whatever_they_are_given():
     rng, half = lt.RandomStream(1), np.float32(0.5)
     draws = [rng.exponential(scale=half), rng.exponential(mean=2), rng.uniform(half, high=1)]

@@ -32,7 +32,10 @@ cdef class Scalars:
     cdef int _thaw(self) except -1
 
 cdef class RandomStream(Scalars):
-    pass
+    @cython.locals(total=double, draw=double, running=double, k=Py_ssize_t)
+    cdef _pick(self, count, p)
 
+@cython.locals(total=double)
+cdef double total_chance(chances) except -1
 cdef bint is_number(value) except -1
 cdef bint is_small(value) except -1

@@ -5,10 +5,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, MappingView, Sequence, Set
 from numbers import Integral, Real
-from typing import Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
+from numpy.typing import ArrayLike
 
 from littoral.compilation import imitate_signatures
 from littoral.errors import InputError
@@ -159,24 +161,38 @@ class RandomStream(Scalars):
     arrays. Any other (`normal`, `gamma`, `binomial`, `shuffle`, ...) goes to `generator`.
     """
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(self.generator, name)
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
     def choice(
         self, a: Any, size: Any = None, replace: bool = True, p: Any = None, **more: Any
     ) -> Any:
         """One of the items of `a`, as it is, by position. Give `p=` for uneven chances."""
-        if type(a) is not list and isinstance(a, (Set, Mapping, Iterator, MappingView)):
+        plain, one = type(a) is list or type(a) is tuple, size is None and not more
+        if one and type(a) is int and a > 0 and replace is True:
+            return int(self.generator.integers(a)) if p is None else self._pick(a, p)
+        if not plain and isinstance(a, (Set, Mapping, Iterator, MappingView)):
             raise InputError(f"Cannot choose from a {type(a).__name__}: make a list of it first.")
-        if size is not None or more or not isinstance(a, (Sequence, np.ndarray)):
+        if not (one and (plain or isinstance(a, (Sequence, np.ndarray)))):
             return self.generator.choice(a, size, replace, p, **more)
         if len(a) == 0:
             raise InputError("Cannot choose from an empty sequence.")
-        return a[
-            Scalars.integers(self, len(a)) if p is None else self.generator.choice(len(a), p=p)
-        ]
+        return a[Scalars.integers(self, len(a)) if p is None else self._pick(len(a), p)]
+
+    def _pick(self, count: int, p: ArrayLike) -> int:
+        """NumPy's very draw, without the arrays that make it slow for a short list."""
+        few = type(p) is np.ndarray and p.dtype == np.float64 and p.size <= 100
+        chances: Any = p.tolist() if few else p  # type: ignore[union-attr]
+        total = total_chance(chances) if type(chances) in (list, tuple) else 0.0
+        if not (abs(total - 1) < 1e-9 and len(chances) == count):
+            return int(self.generator.choice(count, p=chances))
+        draw, running = float(self.generator.random()), 0.0
+        for k in range(count - 1):
+            running += float(chances[k])
+            if running / total > draw:
+                return k
+        return count - 1
 
     def words(self, count: int) -> Any:
         """A buffer of `count` or more uniform 32-bit integers: cheap draws for tight loops."""
@@ -193,11 +209,11 @@ def _check_out(out: object) -> None:
         raise InputError(f"out must be an array, not {out!r}.")
 
 
-def _random(self: RandomStream, size: Any = None, *more: Any, **options: Any) -> Any:
-    if size is None and not (more or options):
+def _random(self: RandomStream, size: Any = None, dtype: Any = None, out: Any = None) -> Any:
+    if size is None and dtype is None and out is None:
         return Scalars.random(self)
-    _check_out(options.get("out", more[1] if len(more) > 1 else None))
-    return self.generator.random(size, *more, **options)
+    _check_out(out)
+    return self.generator.random(size, np.float64 if dtype is None else dtype, out)
 
 
 def _standard_exponential(self: RandomStream, *args: Any, **options: Any) -> Any:
@@ -242,6 +258,16 @@ def _poisson(self: RandomStream, lam: Any = 1.0, size: Any = None) -> Any:
     return self.generator.poisson(lam, size)
 
 
+def total_chance(chances: Sequence[object]) -> float:
+    """Their sum, or 0 unless all are plain numbers from 0 to 1."""
+    total = 0.0
+    for chance in chances:
+        if not (isinstance(chance, (float, int)) and 0 <= chance <= 1):
+            return 0.0
+        total += float(chance)
+    return total
+
+
 def is_number(value: object) -> bool:
     """Whether this is one real number, and no array."""
     return isinstance(value, (float, int)) or isinstance(value, Real)  # noqa: SIM101 - for speed
@@ -257,3 +283,8 @@ if not cython.compiled:
 
 for _draw in _random, _standard_exponential, _uniform, _exponential, _integers, _poisson:
     amend(RandomStream, _draw.__name__[1:], _draw)
+
+# One by one, because a `__getattr__` would slow the look-up of every method.
+for _name in dir(np.random.Generator):
+    if not (_name.startswith("_") or hasattr(RandomStream, _name)):
+        amend(RandomStream, _name, property(attrgetter(f"generator.{_name}")))
