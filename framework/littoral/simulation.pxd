@@ -24,7 +24,7 @@ cdef class Simulation(World):
     cdef public bint check
     cdef public long long events_fired
     cdef bint _running
-    cdef object _state
+    cdef object _state, _layers_view_
     cdef Params _params
     cdef SpotChecks _checks
     cdef object __weakref__
@@ -44,3 +44,8 @@ cdef class Simulation(World):
     cpdef steer(self, Agent agent, double vx, double vy)
     cpdef Event clock(self, Agent agent, rule)
     cdef Clock _clock(self, Agent agent, rule)
+
+cdef class Layers:
+    pass
+
+cdef inline layers_of(Simulation sim)

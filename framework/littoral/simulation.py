@@ -78,6 +78,7 @@ class Simulation(World):
         self._state = State(self.tracker)
         self._params = Params(self.tracker, params)
         self._layers_: dict[str, Layer] = {}
+        self._layers_view_ = MappingProxyType(self._layers_)
         self.events_fired = 0
         self.stop_reason: str | None = None
         self._model: Any = None  # the class of model that made it, or that class's stored name
@@ -119,7 +120,7 @@ class Simulation(World):
     @property
     def layers(self) -> Mapping[str, Layer]:
         """The layers, by name."""
-        return MappingProxyType(self._layers_)
+        return self._layers_view_
 
     def add_layer(
         self,
@@ -421,17 +422,19 @@ def make_queue(name: str) -> Queue:
     raise unknown("queue", name, ["auto", "heap", "sorted"])
 
 
-class Unless:
-    """A property that gives way to a subclass's own attribute of the same name."""
+class Layers:
+    """The layers, by name. Unlike a property, this gives way to a subclass's own `layers`."""
 
-    def __init__(self, usual: Any) -> None:
-        self._usual, self.__doc__ = usual, usual.__doc__
-
-    def __get__(self, sim: object, cls: type) -> object:
-        return self if sim is None else self._usual.__get__(sim, cls)
+    def __get__(self, sim: Simulation | None, cls: type) -> object:
+        return self if sim is None else layers_of(sim)
 
 
-amend(Simulation, "layers", Unless(Simulation.layers))
+def layers_of(sim: Simulation) -> Mapping[str, Layer]:
+    """What `Layers` gives."""
+    return sim._layers_view_
+
+
+amend(Simulation, "layers", Layers())
 
 if not cython.compiled:
     imitate_signatures(Simulation)

@@ -169,6 +169,14 @@ def test_what_the_engine_sets_is_read_only(name):
         setattr(dot, name, 2)
 
 
+@pytest.mark.parametrize("count", [2, 12, 45, 130, 400, 1500])
+def test_a_search_that_wraps_onto_itself_gives_each_agent_once_by_id(count):
+    sim = lt.Simulation(lt.Plane(4, 4, torus=True), seed=1)
+    ghosts = [sim.add(Ghost(), *sim.space.random_point()) for _ in range(count)]
+    assert sim.space.near(1, 1, 3) == ghosts  # no point of this torus is over √8 from another
+    assert sim.space.near(2, 2, 1.5) == [a for a in ghosts if math.hypot(a.x - 2, a.y - 2) <= 1.5]
+
+
 def test_a_nearly_full_lattice_offers_each_vacant_cell_equally():
     sim = lt.Simulation(lattice := lt.Lattice(101, 97), seed=1)
     while lattice.vacancy() * 101 * 97 > 5.5:

@@ -7,6 +7,8 @@ from littoral.space.base cimport Space
 from littoral.space.kernels cimport Kernel
 from littoral.time.tracking cimport Reading, Source
 
+cdef double SCALE
+
 @cython.final
 cdef class Sum:
     cdef object total
@@ -46,5 +48,5 @@ cdef class Crowdings:
     cdef list _kept
     cdef Py_ssize_t _fliers
 
-    @cython.locals(kept=Crowding, flown=bint, ours=bint)
+    @cython.locals(kept=Crowding, flown=bint, alike=bint, ours=bint)
     cpdef double density(self, Agent agent, Kernel kernel, kind, weight) except? -1

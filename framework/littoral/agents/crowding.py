@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from math import ldexp
 from numbers import Real
 from typing import Any
 
@@ -14,7 +13,8 @@ from littoral.space.base import Space
 from littoral.space.kernels import Kernel
 from littoral.time.tracking import Reading, Source
 
-BITS = 200  # terms are summed as whole multiples of 2⁻²⁰⁰, so their order and history do not matter
+# Terms are summed as whole multiples of 2⁻²⁰⁰, so their order and history do not matter.
+SCALE = 2.0**200
 MOST_KEPT = 8
 
 
@@ -79,10 +79,10 @@ class Crowding(Watcher):
     def _term(self, agent: Agent, other: Agent, weight: float) -> int:
         apart = self._space._distance_(agent.x, agent.y, other.x, other.y)
         distance = self._space._for_kernel_(apart, self._kernel)
-        return int(ldexp(weight * (self._kernel._at(distance) / self._kernel._peak), BITS))
+        return int(weight * (self._kernel._at(distance) / self._kernel._peak) * SCALE)
 
     def _value(self, total: int) -> float:
-        return ldexp(float(total), -BITS) * self._kernel._peak
+        return float(total) / SCALE * self._kernel._peak
 
     def afresh(self, agent: Agent) -> float:
         """The sum by a search, which a rate follows as it does any other."""
@@ -129,7 +129,9 @@ class Crowding(Watcher):
             self._sums, self._unweighed = {}, {}
 
     def _weight_of(self, agent: Agent) -> float:
-        weight: Any = 1.0 if self._weight is None else getattr(agent, self._weight)
+        if self._weight is None:
+            return 1.0
+        weight = getattr(agent, self._weight)
         if not ((type(weight) is float or isinstance(weight, Real)) and abs(float(weight)) < 1e200):
             raise InputError(f"The weight {self._weight} of {agent!r} is {weight!r}, not a number.")
         return float(weight)
@@ -172,7 +174,8 @@ class Crowdings:
         ours = agent._tracker_ is tracker and agent.alive
         if tracker.noting and tracker.undo is None and ours and not flown:
             for kept in self._kept:
-                if kept._kind is kind and kept._weight == weight and kept._kernel == kernel:
+                alike = kept._kind is kind and kept._weight == weight
+                if alike and (kept._kernel is kernel or kept._kernel == kernel):
                     return kept.kept(agent)
             if len(self._kept) < MOST_KEPT:
                 kept = Crowding(self._space, kernel, kind, weight)

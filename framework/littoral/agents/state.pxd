@@ -1,4 +1,5 @@
 cimport cython
+from cpython.dict cimport PyDict_SetItem
 
 from littoral.time.followed cimport MISSING, follow_value
 from littoral.time.tracking cimport Source, Tracker

@@ -12,6 +12,8 @@ from littoral.time.tracking import Source, Tracker
 if not cython.compiled:
     from littoral.time.followed import MISSING, follow_value
 
+    PyDict_SetItem = dict.__setitem__
+
 ALL: Any = object()  # stands for every key, for a rate that reads the whole
 
 
@@ -62,7 +64,7 @@ class State(dict):  # type: ignore[type-arg]
 
     def __setitem__(self, key: Any, value: Any) -> None:
         self._write(key)
-        dict.__setitem__(self, key, value)
+        PyDict_SetItem(self, key, value)
 
     def __delitem__(self, key: Any) -> None:
         self._write(key)

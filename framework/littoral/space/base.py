@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 if not cython.compiled:
     from littoral.space.watches import PLACE, ROOM
+    from littoral.time.prefetch import exchange_items
 
 INFINITY = float("inf")
 
@@ -385,25 +386,32 @@ def in_id_order(bodies: list[Any]) -> list[Any]:
         previous = body.id
     else:
         return bodies
-    if len(bodies) > 24:
+    if len(bodies) > 1000:
         by_id = {}
         for body in bodies:
             by_id[body.id] = body
         return [by_id[key] for key in sorted(by_id)]
-    kept = 0
-    for body in bodies:  # an insertion sort, in place
-        place = kept
-        while place > 0:
-            other = bodies[place - 1]
-            if other.id <= body.id:
-                break
-            place -= 1
-        if place == 0 or bodies[place - 1] is not body:
-            for k in range(kept, place, -1):
-                bodies[k] = bodies[k - 1]
-            bodies[place] = body
+    gap = 1
+    while 9 * gap < len(bodies):
+        gap = 3 * gap + 1
+    while gap > 0:  # Shell's sort, in place
+        for k in range(gap, len(bodies)):
+            place, id = k, id_at(bodies, k)
+            while place >= gap and id_at(bodies, place - gap) > id:
+                exchange_items(bodies, place - gap, place)
+                place -= gap
+        gap //= 3
+    kept = 1
+    for k in range(1, len(bodies)):
+        if id_at(bodies, k) != id_at(bodies, kept - 1):
+            exchange_items(bodies, kept, k)
             kept += 1
     return bodies if kept == len(bodies) else bodies[:kept]
+
+
+def id_at(bodies: list[Body], place: int) -> int:
+    """The id of one of them."""
+    return cython.cast(Body, bodies[place]).id  # type: ignore[no-any-return]
 
 
 if not cython.compiled:

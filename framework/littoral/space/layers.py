@@ -195,7 +195,8 @@ class Layer:
         x, y = float(point[0]) - space.left, float(point[1]) - space.bottom
         slack = 1e-14 * (space.width + space.height + abs(space.left) + abs(space.bottom))
         x, y = x + slack, y + slack  # as on a lattice, a border is in the cell beyond it
-        if space.torus and abs(x) < INFINITY and abs(y) < INFINITY:
+        inside = 0 <= x < space.width and 0 <= y < space.height
+        if space.torus and not inside and abs(x) < INFINITY and abs(y) < INFINITY:
             x, y = x % space.width, y % space.height
         if not (0 <= x <= space.width + 2 * slack and 0 <= y <= space.height + 2 * slack):
             raise InputError(f"{point} is outside the layer {self.name}.")
