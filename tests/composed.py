@@ -40,6 +40,7 @@ from model_parts import (
     Process,
     Rising,
     Sense,
+    Stampede,
     Steer,
     Thinned,
     Timed,
@@ -109,9 +110,13 @@ def build(plan, crowd):
     for senses, first, second, acts in plan.motion or ():
         rules.append((Sense if senses else Touch)(agents=(KINDS[first], KINDS[second]), acts=acts))
     rules += [Steer()] * moves
+    if plan.seed % 4 == 1:
+        _, kind, reads, acts = plan.processes[-1]
+        rules.append(Stampede(agents=KINDS[kind], reads=reads, acts=acts))
     with shelving_from(crowd):
         sim = lt.Simulation(SPACES[plan.space](), rules, plan.seed, plan.queue, params=Conditions())
     sim.state.update(trials=Counter(), motion=moves, grows=moves and bool(plan.growth))
+    sim.state["hooked"] = [n for _, acts in plan.listeners for each in acts.values() for n in each]
     sim.add_layer("food", 2)
     for _ in range(8):
         with contextlib.suppress(MishapError):

@@ -185,6 +185,29 @@ WAYS = {
 }
 
 
+class Stampede(lt.JumpRule):
+    """Its chances are 0 or ±1, so asking every agent afresh says just who must jump."""
+
+    reads: tuple = ()
+    acts: tuple = ()
+    every, level = 0.25, 1
+
+    def chances(self, agent):
+        total = int(8 * sum(READS[name](self.sim, self, agent) or 0 for name in self.reads))
+        return total % 3 - 1, total // 3 % 3 - 1
+
+    def step(self):
+        asked = {agent: self.chances(agent) for agent in self.sim.agents(self.agents)}
+        self._due = {agent: jump for agent, jump in asked.items() if any(jump)}
+        super().step()
+        unchanged = not {"moult"} & {*self.acts, *self.sim.state["hooked"]}
+        assert not (unchanged and any(agent.alive for agent in self._due))
+
+    def jump(self, agent, dx, dy):
+        assert self._due.pop(agent) == (dx, dy)
+        act(self, self.acts, agent)
+
+
 class Immigrate(lt.SystemRule):
     level = 1
 
