@@ -42,12 +42,12 @@ def summarised(code: CodeType) -> Summary:
 
 @lru_cache(maxsize=4096)
 def _summarised(code: CodeType, file: str) -> Summary:
-    node = _source_of(code)
+    node = source_of(code)
     if node is None:
         linecache.checkcache(file)
-        node = _source_of(code)
+        node = source_of(code)
     form = _form(node) if node else [_operations(code), code.co_exceptiontable]
-    steps = [step for part in _with_inner(code) for step in _instructions(part)]
+    steps = [step for part in with_inner(code) for step in _instructions(part)]
     reads = {
         (step.argval, tuple(_taken(steps, k + 1))): None
         for k, step in enumerate(steps)
@@ -67,12 +67,12 @@ def _summarised(code: CodeType, file: str) -> Summary:
         ast.unparse(node) if isinstance(node, ast.Lambda) else "",
         tuple(reads),
         tuple(imports),
-        frozenset(name for part in _with_inner(code) for name in part.co_names),
+        frozenset(name for part in with_inner(code) for name in part.co_names),
         frozenset(changes),
     )
 
 
-def _source_of(code: CodeType) -> Node | None:
+def source_of(code: CodeType) -> Node | None:
     """The definition in the code's file that compiles to the same operations, if there is one."""
     nodes, compiled = _parsed("".join(linecache.getlines(code.co_filename)))
     operations = _operations(code)
@@ -91,7 +91,7 @@ def _parsed(source: str) -> tuple[list[Node], list[CodeType]]:
             whole = compile(tree, "", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, dont_inherit=True)
     except (SyntaxError, ValueError):
         return [], []
-    return [node for node in ast.walk(tree) if isinstance(node, Node)], list(_with_inner(whole))
+    return [node for node in ast.walk(tree) if isinstance(node, Node)], list(with_inner(whole))
 
 
 def _made(node: Node, code: CodeType) -> bool:
@@ -124,11 +124,11 @@ def _is_docstring(node: object) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
-def _with_inner(code: CodeType) -> Iterator[CodeType]:
+def with_inner(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _with_inner(constant)
+            yield from with_inner(constant)
 
 
 def _instructions(code: CodeType) -> list[dis.Instruction]:

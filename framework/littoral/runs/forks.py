@@ -16,6 +16,7 @@ from littoral.rules.likeness import likeness, same
 from littoral.rules.preparing import Write, replace_derived
 from littoral.runs.field_files import check_maps
 from littoral.runs.model import Model
+from littoral.runs.readers import doubt_idle_changes
 from littoral.runs.rule_sets import RuleChoices, split_settings
 from littoral.simulation import Simulation
 from littoral.space.base import Space
@@ -39,16 +40,23 @@ def fork(
     """An independent copy of a simulation, perhaps with other parameters or rules.
 
     With no `seed` the copy has the same random future as the original. With one, it has its own:
-    even the events that rates have already drawn are drawn again.
+    even the events that rates have already drawn are drawn again. A change to a
+    parameter that only `populate` or a rule's `start` reads can have no effect, and warns.
     """
     settings, rule_settings = split_settings(params or {})
     choices = RuleChoices.of(rules, without, rule_settings)
     remodel = partial(remodelled, sim._model)
+    model = _loaded(sim._model) if params else None
     changes = Changes(
-        seed, lambda old: amended(old, settings), choices.apply, sim.queue, None, remodel
+        seed,
+        lambda old: amended(old, settings),
+        choices.apply,
+        sim.queue,
+        remodel=remodel,
+        review=partial(doubt_idle_changes, model, params or {}),
     )
     maps: dict[str, Field | None] = {}
-    reading = Reading(_length_unit(sim._model) if params else "")
+    reading = Reading(model.length_unit if model else "")  # the unit that a new map is brought to
     with maps_kept_in(maps, reading):
         twin = continued(snapshot(sim), changes)
     if maps:
@@ -57,12 +65,12 @@ def fork(
     return twin
 
 
-def _length_unit(model: type[Model] | Name | None) -> str:
-    """The unit that a new map must be brought to."""
+def _loaded(model: type[Model] | Name | None) -> type[Model] | None:
+    """A simulation's class of model, if it has one and that can be found."""
     with suppress(StorageError):
         if model is not None:
-            return (model if isinstance(model, type) else class_named(model, Model)).length_unit
-    return ""
+            return model if isinstance(model, type) else class_named(model, Model)
+    return None
 
 
 def amended(params: Any, settings: Mapping[str, Any]) -> Any:

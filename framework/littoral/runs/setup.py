@@ -27,6 +27,7 @@ from littoral.runs.contract import check_declarations, checked_rules, checked_sp
 from littoral.runs.field_files import check_maps, read_field_files
 from littoral.runs.forks import amended, remodelled
 from littoral.runs.model import Model
+from littoral.runs.readers import doubt_idle_changes
 from littoral.runs.rule_sets import RuleChoices, checked_setting, split_settings
 from littoral.simulation import RareCollections, Simulation
 from littoral.space.fields import Field
@@ -245,6 +246,7 @@ class Setup:
                 self.queue,
                 self.check,
                 remodel,
+                partial(doubt_idle_changes, self.model_class, self.given),
             )
             sim = checkpoints.continued(self.start, changes)
             sim._model = self.model_class

@@ -33,6 +33,7 @@ class Decoder:
         self.sim = sim
         self._known: dict[tuple[str, int], Any] = {}
         self._classes: dict[tuple[int, tuple[type, ...]], Any] = {}
+        self._functions: set[object] = set()
 
     def know(self, thing: object, kind: str, key: int = 0) -> None:
         """Say what a reference stands for."""
@@ -43,6 +44,10 @@ class Decoder:
         if (number, bases) not in self._classes:
             self._classes[number, bases] = class_named(self.code[number], *bases)
         return self._classes[number, bases]
+
+    def found(self) -> list[object]:
+        """The classes and functions that have been looked up so far."""
+        return [*self._classes.values(), *self._functions]
 
     def fill(self, target: object, fields: dict[str, Json]) -> None:
         """Decode attributes onto an object."""
@@ -99,7 +104,8 @@ class Decoder:
         if tag == "size_sum":
             return self.sim.size_sum(self.class_at(data["class"], Agent))
         if tag == "function":
-            return function_named(self.code[data["function"]])
+            self._functions.add(function := function_named(self.code[data["function"]]))
+            return function
         owner, name = (yield data["of"]), data["name"]
         if not (
             name in codec.SIMULATION_METHODS if owner is self.sim else codec.may_call(owner, name)

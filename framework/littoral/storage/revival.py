@@ -24,12 +24,22 @@ Rules = Sequence[BaseRule]
 
 
 @dataclass(frozen=True)
+class Origin:
+    """What a changed simulation was made from."""
+
+    params: object
+    edits: Sequence[tuple[BaseRule, str]]  # the attributes of its rules that have other values now
+    code: Sequence[object]  # the classes and functions that its state refers to
+
+
+@dataclass(frozen=True)
 class Changes:
     """How a restored simulation is to differ from the saved one.
 
     `params` is given the saved parameters, and returns those to use. If they differ, `remodel` is
     given the simulation, its rules and the new parameters. `rules` comes last. Each of those two
-    may assign to the rules, and returns the ones to use.
+    may assign to the rules, and returns the ones to use. If anything has changed, `review` is then
+    given the simulation and what it was made from.
     """
 
     seed: int | None = None
@@ -38,6 +48,7 @@ class Changes:
     queue: str = "auto"
     check: bool | None = None
     remodel: Callable[[Simulation, Rules, Any], Rules] = lambda sim, rules, params: rules
+    review: Callable[[Simulation, Origin], None] = lambda sim, origin: None
 
 
 def revived(document: dict[str, Any], changes: Changes) -> Simulation:
@@ -69,7 +80,9 @@ class _Revival:
         self.rules = [self._blank_rule(k, saved) for k, saved in enumerate(document["rules"])]
         self.calls = [self._call(k, saved) for k, saved in enumerate(document["calls"])]
         self._fill(agents)
-        self._set_going(changes, params)
+        edits = self._set_going(changes, params)
+        if self.treated or edits:
+            changes.review(self.sim, Origin(before, edits, self.decoder.found()))
 
     def _empty(self, changes: Changes, params: object) -> Simulation:
         saved, decoder = self.saved, self.decoder
@@ -142,7 +155,8 @@ class _Revival:
             decoder.fill(rule, caches or {})
             rule._caches_.update(caches or ())
 
-    def _set_going(self, changes: Changes, params: object) -> None:
+    def _set_going(self, changes: Changes, params: object) -> list[tuple[BaseRule, str]]:
+        """Bring in the rules, and say which attributes of the saved ones have been changed."""
         sim = self.sim
         wanted, edits = self._chosen(changes, params)
         kept = []
@@ -176,6 +190,7 @@ class _Revival:
         for rule in wanted:
             if rule.sim is not sim:
                 sim.add_rule(rule)
+        return [(rule, name) for rule, name, _ in edits]
 
     def _as_saved(self, driver: Driver) -> list[Any]:
         """A driver's clocks, less those that it takes back from a growth rule that has gone."""
