@@ -108,6 +108,42 @@ def test_what_shapes_the_start_waits_for_a_reset_though_the_model_does_not_decla
     assert (fresh["waiting"], len(fresh["scenes"][0]["agents"]["id"])) == ([], 5)
 
 
+class Sow(Die):
+    seeds: int = 1
+    spacing: float = 1.0
+
+    def start(self):
+        for k in range(self.seeds):
+            self.sim.add(Dot(), k + 1, 2 + self.spacing)
+
+    def fire(self, dot):  # which no trial reaches
+        self.sim.move(dot, dot.x, dot.y + self.spacing)
+
+
+def test_a_rules_own_parameter_waits_for_a_reset_if_only_its_start_reads_it():
+    page = Page(Dots, rules=[Sow(hazard=0.0)], without=["Die"])
+    live = [name for name, control in page.controls.items() if control["live"]]
+    assert sorted(live) == ["Sow.hazard", "Sow.spacing"]
+    page.ask("step")
+    waiting = page.set("Sow.seeds", 4)
+    assert (waiting["waiting"], len(waiting["scenes"][0]["agents"]["id"])) == (["Sow.seeds"], 3 + 1)
+    assert len(page.ask("reset")["scenes"][0]["agents"]["id"]) == 3 + 4
+
+
+def test_that_holds_beside_the_compiled_rules_of_our_models():
+    class Stocks(lt.StepRule):
+        batch: int = 1
+
+        def start(self):
+            self.sim.state["stock"] = self.batch
+
+        def step(self):
+            pass
+
+    page = Page("mussel-abm", params={"side": 3}, rules=[Stocks()])
+    assert page.controls["Stocks.batch"]["live"] is False
+
+
 def test_a_run_that_cannot_be_forked_says_why_and_goes_on():
     class Hoard(Die):
         def start(self):

@@ -15,6 +15,7 @@ from pydantic.fields import FieldInfo
 from littoral.ownership import is_ours
 from littoral.pictures.scenes import Message
 from littoral.rules.bases import BaseRule, parameter_names
+from littoral.runs.readers import Readers
 from littoral.runs.setup import Setup
 from littoral.space.fields import Field
 
@@ -84,8 +85,7 @@ def text_of(value: object) -> str:
 
 def controls_for(trials: Sequence[Trial]) -> list[Control]:
     """The controls for a model, given a trial of it in each space that is shown."""
-    setups = [trial.setup for trial in trials]
-    first = setups[0]
+    first = trials[0].setup
     fields = type(first.params).model_fields
     start = set.union(*(t.read_by["populate"] for t in trials))
     start -= set.union(*(t.read_by["rules"] for t in trials))
@@ -98,23 +98,30 @@ def controls_for(trials: Sequence[Trial]) -> list[Control]:
         if isinstance(value := getattr(first.params, name), (*SIMPLE, tuple, type(None)))
         if Field not in get_args(field.annotation)  # a map's name can be that of code to run
     }
-    own = [{c.name: c for c in _of_rules(setup)} for setup in setups]
+    own = [{c.name: c for c in _of_rules(trial)} for trial in trials]
     state = set.union(*(t.changed for t in trials))
-    shared = {n: c for n, c in own[0].items() if n not in state and all(n in o for o in own)}
-    return [*shared.values(), *found.values()]
+    shared = [
+        replace(control, live=any(each[name].live for each in own))
+        for name, control in own[0].items()
+        if name not in state and all(name in each for each in own)
+    ]
+    return [*shared, *found.values()]
 
 
-def _of_rules(setup: Setup) -> Iterator[Control]:
+def _of_rules(trial: Trial) -> Iterator[Control]:
     """The rules of our own models have only workings; their parameters are the model's."""
+    setup = trial.setup
     added = set(map(type, setup.choices.added))
     for rule in setup.rules():
         cls = type(rule)
         for name, value in rule_values([rule]).items():
             if cls in added or name in setup.given or not is_ours(cls.__module__):
+                attribute = name.partition(".")[2]
                 hint: object = type(value)
                 with suppress(KeyError, NameError):
-                    hint = get_type_hints(cls, include_extras=True)[name.partition(".")[2]]
-                yield Control(name, FieldInfo.from_annotation(hint), value, True)  # type: ignore[arg-type]
+                    hint = get_type_hints(cls, include_extras=True)[attribute]
+                live = not trial.readers.only_start_reads_of(rule, attribute)
+                yield Control(name, FieldInfo.from_annotation(hint), value, live)  # type: ignore[arg-type]
 
 
 def rule_values(rules: Sequence[BaseRule]) -> dict[str, object]:
@@ -132,6 +139,7 @@ class Trial:
 
     One that only `populate` or `start` reads would do nothing to a run in progress, though a fork
     takes it. What a rule changes by itself, such as a tally, is its state and needs no control.
+    A rule's own parameters cannot be watched as the model's are, so `readers` answers for those.
     Making a trial raises if the model cannot start.
     """
 
@@ -157,6 +165,7 @@ class Trial:
                     if sim.peek() > min(setup.until, 10 * setup.every) or sim.stop_reason:
                         break
                     sim.step()
+        self.readers = Readers(setup.model_class, sim)
         self.changed = {
             name for name, now in rule_values(sim.rules).items() if now != before.get(name)
         }
