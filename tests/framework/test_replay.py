@@ -4,6 +4,7 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import littoral as lt
 from browsing import colour_at, opened, unpacked
@@ -73,6 +74,14 @@ def test_a_long_replay_keeps_evenly_spaced_snapshots_and_says_so(monkeypatch):
     run = embedded(snapshots=0.5, until=3)
     assert (run["times"], run["ends"]) == ([0, 1, 2, 3], [2, 4, 6, 8])
     assert "4 of the 7 snapshots" in Path("out/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("asked", "shown"), [("stride", "stride"), ("size", "size"), ("x", "")])
+def test_a_replay_begins_with_the_models_colours_if_its_snapshots_hold_them(
+    asked, shown, monkeypatch
+):
+    monkeypatch.setattr(Pool, "colour_by", asked)
+    assert embedded(snapshots=1, until=1)["colour"] == shown
 
 
 def test_a_replay_is_scrubbed_in_a_browser_with_no_other_file():

@@ -124,6 +124,11 @@ def test_a_visitor_plays_inspects_moves_sliders_and_sees_an_error():
 
         expect(grid).to_contain_text("Mussel 25")
         assert page.evaluate("document.documentElement.scrollHeight") == 900
+        expect(page.get_by_label("Colour by")).to_have_value("size")  # as the model asks
+        expect(page.locator(".legend .ramp")).to_be_visible()
+        assert colour_at(bed, 0.5, 0.5) != COLOURS[0]
+        page.get_by_label("Colour by").select_option("")
+        expect(page.locator(".legend .ramp")).to_be_hidden()
         assert colour_at(bed, 0.5, 0.5) == COLOURS[0] != colour_at(bed, 0.55, 0.5)
         press("Zoom in")  # the middle mussel's radius was a 25th of the picture
         assert colour_at(bed, 0.55, 0.5) == COLOURS[0]

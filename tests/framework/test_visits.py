@@ -205,6 +205,35 @@ def test_the_chosen_layer_is_sent_as_it_is_now():
     assert page.ask("look", layer="")["scenes"][0]["layer"] is None
 
 
+class Fat(Dot):
+    @property
+    def girth(self):
+        return 10 * self.energy
+
+
+@pytest.mark.parametrize(("name", "tints"), [("energy", [2]), ("girth", [20]), ("size", None)])
+def test_the_page_begins_with_the_colours_that_the_model_asks_for(name, tints):
+    class Coloured(Dots):
+        colour_by = name
+
+        def populate(self, sim):
+            sim.add(Fat(energy=2.0), 1, 1)
+
+    page = Page(Coloured)
+    assert page.introduction["colour"] == name
+    sent = page.ask("look", colour=name)["scenes"][0]["tint"]
+    assert (sent if sent is None else list(sent)) == tints  # the page has the sizes already
+
+
+def test_a_colour_that_no_agent_has_is_named_and_the_classes_are_shown():
+    class Misspelt(Dots):
+        colour_by = "enrgy"
+
+    page = Page(Misspelt)
+    assert (page.introduction["colour"], page.first["error"]) == ("", "")
+    assert "Did you mean 'energy'?" in page.first["notes"][0]
+
+
 def test_the_inspector_gives_the_rates_of_theory():
     class Bite(lt.PairRule):
         agents = (Dot, Dot)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from littoral.inspection import column_for
 from littoral.pictures.report import Report
 from littoral.pictures.scenes import Message, Tint, asset, charts, crowd, ground, key, packed
 from littoral.runs.model import Model
@@ -46,6 +47,7 @@ def add_replay(report: Report, result: Result, model: Model, sim: Simulation) ->
     ]
     series = result.series.select_dtypes(["number", "bool"], ["complex", "timedelta"]).astype(float)
     series = series.iloc[np.unique(np.linspace(0, len(series) - 1, MAX_ROWS).astype(int))]
+    colour = column_for(model.colour_by) if sim.space is not None else ""
     message: Message = {
         "times": times,
         "ends": np.searchsorted(table["time"], times, "right").tolist(),
@@ -54,6 +56,7 @@ def add_replay(report: Report, result: Result, model: Model, sim: Simulation) ->
         "key": key(known.get(name, name) for name in names),
         "agents": crowd(sim.space, table["id"], kinds, table[["x", "y", "size"]]),
         "states": states,
+        "colour": colour if colour in ("size", *tints) else "",  # a snapshot holds no property
         "charts": charts(model, series, names),
         "series": [[str(name), series[name].to_numpy()] for name in series],
     }

@@ -564,7 +564,7 @@ class Board {
   }
 
   offer({scenes, states, layers, layer}) {
-    this.sized ||= scenes.some(({agents}) => agents.size.some(size => size > 0));
+    this.sized ||= this.colour === "size" || scenes.some(({agents}) => agents.size.some(size => size > 0));
     const options = (none, names) => [el("option", {value: ""}, none), ...names.map(name => el("option", {value: name}, name))];
     const colours = [...this.sized ? ["size"] : [], ...states];
     keep(this.colours, colours, () => options("class", colours));
@@ -692,6 +692,7 @@ async function replay(root) {
     el("button", {class: "play", onclick: play}, "Play"), el("button", {class: "pause", onclick: pause}, "Pause"),
     slider, el("div", {class: "clock"}, "Time ", time, ` ${run.timeUnit}`)), board.node);
   board.start([{name: "", ground}], run.charts, run.timeUnit);
+  board.colour = run.colour;
   board.chartRow.prepend(inspector.node);
   board.series = [new Map(run.series)];
   board.drawn = frame => say(time, brief(frame.cursor, 9));
@@ -756,8 +757,9 @@ class Live {
     };
   }
 
-  build({title, summary, timeUnit, step, pace, controls, values}) {
+  build({title, summary, timeUnit, step, pace, colour, controls, values}) {
     document.title = `${title} · Littoral`;
+    this.board.colour = colour;
     this.timeUnit = timeUnit;
     const button = (name, onclick) => el("button", {class: name.toLowerCase(), onclick}, name);
     this.goers = [button("Play", () => this.play(true)), button("Step", () => {

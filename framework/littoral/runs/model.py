@@ -48,7 +48,7 @@ class Model:
     caveat: str = ""
     """Something that every report of this model should say."""
     colour_by: str = ""
-    """A state, or "size", by which its reports and videos colour agents in place of class."""
+    """A state, or "size", by which reports, videos and the view colour agents, not by class."""
 
     def __init__(self, params: Any, habitat: Habitat | None = None, index: str = "auto") -> None:
         self.params = params

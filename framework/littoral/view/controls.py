@@ -154,6 +154,7 @@ class Trial:
             self._reader = "rules"
             _, sim = watched.build(lambda _: setattr(self, "_reader", "populate"))
             self._reader = "rules"
+            self.sim = sim
             before = rule_values(sim.rules)
             self.inert = not sim.rules and sim.peek() == inf  # nothing in it could take up a change
             with suppress(Exception):  # the page will show it, when its time comes

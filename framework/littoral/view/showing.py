@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal, get_args, get_origin
@@ -11,6 +11,7 @@ from typing import Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from littoral.errors import LittoralError
+from littoral.pictures.colouring import Colouring
 from littoral.runs.setup import Options, Setup
 from littoral.time.stream import checked_seed
 from littoral.view.controls import Trial, controls_for
@@ -56,7 +57,21 @@ class Showing:
                 del self.panes[name]
         fixed = {name for own in self.panes.values() for name in own}
         self.controls = {c.name: c for c in controls_for(trials) if c.name not in fixed}
+        self.colour = self._first_colour(trials)
         self._sources = _sources([kind, *kind.agents, *map(type, self.setup.rules())])
+
+    def _first_colour(self, trials: Sequence[Trial]) -> str:
+        """The model's `colour_by`, if there is a space, and in any of them it can be honoured."""
+        kind, notes = self.setup.model_class, []
+        for sim in (t.sim for t in trials if kind.colour_by and t.sim.space is not None):
+            try:
+                Colouring(kind.colour_by).check(sim, kind.agents)
+            except LittoralError as error:
+                notes = [f"{kind.__name__}.colour_by is not used. {error}"]
+            else:
+                return kind.colour_by
+        self.notes += notes
+        return ""
 
     def edits(self) -> list[str]:
         """A note for each file of the model's code that is no longer the one that runs."""

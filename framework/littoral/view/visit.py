@@ -93,6 +93,7 @@ class Visit:
             "timeUnit": setup.model_class.time_unit,
             "step": self.showing.step,
             "pace": self.showing.pace,
+            "colour": self.showing.colour,
             "controls": [*(control.message() for control in self.showing.controls.values()), seed],
             "values": list(self._values.items()),
         }
@@ -205,6 +206,8 @@ class Visit:
         sims = [pane.sim for pane in self.panes]
         states = dict.fromkeys(name for cls in self._classes for name in kind_of(cls).state)
         states[AGE] = None
+        if self.showing.colour not in ("", "size"):  # it may be a property
+            states[self.showing.colour] = None
         layers = list(dict.fromkeys(name for sim in sims for name in sim._layers_))
         layer = next(iter(layers), "") if request.layer is None else request.layer
         colour = request.colour if request.colour in states else ""
