@@ -1,3 +1,4 @@
+import re
 import runpy
 from math import inf, nan
 from pathlib import Path
@@ -119,6 +120,16 @@ def test_claims_and_checks_stay_apart_below_the_finding_and_a_quick_run_says_so(
     assert "The answer." in text
     for output in text, page, claims.to_csv(), checks.to_csv():
         assert ("quick form" in output) == quick
+
+
+def test_each_verdict_has_a_colour_of_its_own_in_a_report():
+    verdicts, report = ["holds", "partly", "undecided", "differs"], lt.Report("Verdicts")
+    report.table(["verdict"], [[verdict] for verdict in verdicts])
+    report.write("report.html")
+    page = Path("report.html").read_text()
+    styles = dict(re.findall(r"^\.(\w+) \{ color: (#\w+)", page, re.MULTILINE))
+    classes = {text: name for name, text in re.findall(r'<td class="(\w+)">(\w+)<', page)}
+    assert len({styles[classes[verdict]] for verdict in verdicts}) == 4
 
 
 def test_the_manual_takes_its_blocks_from_a_full_run_only(cli):
