@@ -12,7 +12,17 @@ import numpy as np
 
 from littoral.inspection import column_for
 from littoral.pictures.report import Report
-from littoral.pictures.scenes import Message, Tint, asset, charts, crowd, ground, key, packed
+from littoral.pictures.scenes import (
+    Message,
+    Tint,
+    charts,
+    crowd,
+    ground,
+    key,
+    packed,
+    script,
+    style,
+)
 from littoral.runs.model import Model
 from littoral.runs.result import BUILT_IN, Result
 from littoral.simulation import Simulation
@@ -64,10 +74,10 @@ def add_replay(report: Report, result: Result, model: Model, sim: Simulation) ->
     share = f"{len(times):,} of the " if len(times) < len(taken) else "The "
     report.heading("Replay")
     report._embed(
-        f"<style>{asset('viewer.css')}</style>\n"
+        f"<style>{style()}</style>\n"
         f'<div class="littoral replay" data-replay="{data}">'
         "<noscript>The replay needs JavaScript.</noscript></div>\n"
-        f"<script>{asset('viewer.js')}</script>",
+        f"<script>{script()}</script>",
         f"{share}{len(taken):,} snapshots. Drag the slider to go through them, and click an agent "
         "to follow it.",
     )

@@ -1,4 +1,4 @@
-"""What viewer.js draws, in the live view and in a replay: a space and its agents, as arrays."""
+"""What the viewer draws, in the live view and in a replay: a space and its agents, as arrays."""
 
 from __future__ import annotations
 
@@ -26,11 +26,19 @@ Message = dict[str, object]
 MAX_LAYER_SIDE = 512
 MAX_TEXT = 200
 NUMBERS = (Real, type(None))
+VIEWER = Path(__file__).with_name("viewer")
+SCRIPTS = ("basics", "stage", "charts", "board", "replay", "live", "start")  # in the order they run
 
 
-def asset(name: str) -> str:
-    """The text of viewer.js or viewer.css."""
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+def script() -> str:
+    """The viewer's files as one script, which leaves no name in the page's own scope."""
+    parts = [(VIEWER / f"{name}.js").read_text(encoding="utf-8") for name in SCRIPTS]
+    return "\n".join(['(() => {\n"use strict";\n', *parts, "})();\n"])
+
+
+def style() -> str:
+    """The viewer's style sheet."""
+    return (VIEWER / "style.css").read_text(encoding="utf-8")
 
 
 def packed(message: Message) -> bytes:

@@ -23,7 +23,7 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from littoral.pictures.scenes import Message, asset, packed
+from littoral.pictures.scenes import Message, packed, script, style
 from littoral.view.showing import Showing
 from littoral.view.visit import Request, Visit
 
@@ -75,9 +75,7 @@ class Site:
             f"img-src data:; connect-src 'self' ws://{host}; frame-ancestors 'none'"
         )
         return HTMLResponse(
-            PAGE.format(
-                nonce=nonce, token=self._token, style=asset("viewer.css"), script=asset("viewer.js")
-            ),
+            PAGE.format(nonce=nonce, token=self._token, style=style(), script=script()),
             headers={
                 "Content-Security-Policy": policy,
                 "X-Frame-Options": "DENY",
