@@ -10,6 +10,8 @@ from littoral_experiments.bed_terms import settled
 from littoral_experiments.grid_vs_continuous import dividing_start
 from support import ROOT
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 # Verdicts that follow from theory, or from effects far larger than the quick forms' noise.
 EXPECTED = {
     "grid-vs-continuous": {"two stable states": "holds", "as printed": "differs"},

@@ -12,6 +12,8 @@ from littoral.runs.spacing import final_pattern
 from littoral_models.classics.spatial_logistic import SpatialLogistic
 from support import ROOT
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 
 def test_a_stored_comparison_of_spaces_is_extended_and_shows_each_pair_correlation(cli):
     shutil.copytree(ROOT / "tests/fixtures/version-3/study-spaces", ".", dirs_exist_ok=True)

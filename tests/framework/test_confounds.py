@@ -4,6 +4,8 @@ import pytest
 
 import littoral as lt
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 SMALL = {"until": 0, "workers": 1, "plots": False}
 SPACES = {"space": ["grid", "continuous"]}
 

@@ -8,7 +8,10 @@ import shapely
 import littoral as lt
 from field_files import geojson, saved
 
-pytestmark = pytest.mark.filterwarnings("ignore::littoral.LittoralWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::littoral.LittoralWarning"),
+    pytest.mark.usefixtures("warm_workers"),
+]
 SURVEY = "PX,PY,D\n0.1,0.2,3\n0.5,0.7,NA\n0.7,0.5,5\n"
 MAP = "ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n{}\n"
 FLAGS = (

@@ -12,6 +12,8 @@ from littoral.pictures.wording import course
 from littoral.studies.findings import finding
 from littoral.studies.reports import main_table
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 TIME = np.arange(41.0)
 
 

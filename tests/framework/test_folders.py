@@ -14,6 +14,8 @@ import littoral as lt
 from littoral.storage.folders import locked, unused
 from support import HARVEST, ROOT, assert_same_run, launch, wait_for
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 BED = "mussel-abm --set side=5 --seed 1 --no-plots"
 SMALL = {"params": {"side": 3}, "until": 30, "plots": False}
 SURVEY = "x,y,size,observer\n100,100,40,AB\n500,500,50,CD\n"

@@ -13,7 +13,10 @@ from scipy.spatial import KDTree
 import littoral as lt
 from support import Die, Dot
 
-pytestmark = pytest.mark.filterwarnings("error::littoral.LittoralWarning", "ignore:.*slow path")
+pytestmark = [
+    pytest.mark.filterwarnings("error::littoral.LittoralWarning", "ignore:.*slow path"),
+    pytest.mark.usefixtures("warm_workers"),
+]
 
 
 class Dose(lt.Parameters):

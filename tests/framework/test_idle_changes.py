@@ -10,7 +10,10 @@ import pytest
 import littoral as lt
 from support import Die, Dot
 
-pytestmark = pytest.mark.filterwarnings("error::littoral.LittoralWarning", "ignore:.*slow path")
+pytestmark = [
+    pytest.mark.filterwarnings("error::littoral.LittoralWarning", "ignore:.*slow path"),
+    pytest.mark.usefixtures("warm_workers"),
+]
 
 
 class Pond(lt.Model):

@@ -18,6 +18,8 @@ from hypothesis import strategies as st
 import littoral as lt
 from littoral.storage.tables import read_csv, write_values
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 VALUES = [
     *("007", "1e3", "", " ", "nan", "True", "false", "=1+1", "'", "[1]", "2020-01-01", "NA"),
     *("a\r=1+1", 'two\n"lines"', '{"$": "list"}', "\0", 7, 2**70, 0.1, True, 1 + 2j),

@@ -17,6 +17,8 @@ from littoral.studies import figures
 from littoral.studies.findings import finding
 from littoral.studies.reports import main_table
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 TIME = np.arange(401.0)
 NOISE = np.random.default_rng(1).normal(size=401)
 

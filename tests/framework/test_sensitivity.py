@@ -10,6 +10,8 @@ import pytest
 import littoral as lt
 from support import ROOT
 
+pytestmark = pytest.mark.usefixtures("warm_workers")
+
 
 class Clutch(lt.SystemRule):
     eggs: int = 1
