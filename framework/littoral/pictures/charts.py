@@ -24,6 +24,12 @@ def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
+def label_pair_correlation(panel: Axes, unit: str) -> None:
+    """Name the axes of a pair correlation, and mark the level of random points."""
+    panel.axhline(1, color="grey", linewidth=0.8, zorder=0)
+    panel.set(xlabel=with_unit("Distance", unit), ylabel="Pair correlation, g")
+
+
 def series_panels(
     names: Sequence[str], labels: Mapping[str, str], unit: str, height: float = 3.0
 ) -> tuple[Figure, dict[str, Axes]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from littoral.patterns.envelopes import Envelope
 from littoral.patterns.windows import Floats
+from littoral.pictures.charts import label_pair_correlation
 from littoral.pictures.report import COLOURS, Report
 
 if TYPE_CHECKING:
@@ -56,9 +57,8 @@ def draw_envelope(panel: Axes, test: Envelope, unit: str) -> None:
     )
     panel.plot(test.r, test.mean, color=blue, label="fitted model")
     panel.plot(test.r, test.observed, "o-", color="black", markersize=3.5, label="survey")
-    panel.axhline(1, color="grey", linewidth=0.8, zorder=0)
+    label_pair_correlation(panel, unit)
     _in_ratios(panel, test.r[0], test.r[-1])
-    panel.set(xlabel=f"Distance ({unit})" if unit else "Distance", ylabel="Pair correlation, g")
     panel.legend(frameon=False, fontsize=9)
 
 

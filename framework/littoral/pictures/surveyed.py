@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from littoral.pictures.charts import label_pair_correlation
 from littoral.pictures.report import Report
 from littoral.pictures.spaces import draw_space
 from littoral.runs.model import Model
@@ -24,9 +25,8 @@ def add_survey(report: Report, model: Model, survey: Simulation, sim: Simulation
         panel = axes[0, 2]
         for name, pattern in patterns.items():
             panel.plot(pattern["distance"], pattern["pair_correlation"], linewidth=1.2, label=name)
-        panel.axhline(1, color="grey", linewidth=0.8, zorder=0)
-        label = f"Distance ({model.length_unit})".removesuffix(" ()")
-        panel.set(xlabel=label, ylabel="Pair correlation, g", xlim=(0, None), ylim=(0, None))
+        label_pair_correlation(panel, model.length_unit)
+        panel.set(xlim=(0, None), ylim=(0, None))
         panel.legend(frameon=False)
         caption += (
             f" g is for {model.agents[0].__name__}: above 1 is clustered, below 1 spaced out."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 
+from littoral.pictures.charts import with_unit
 from littoral.pictures.report import Report
 from littoral.runs.lives import Lives, age_class, least_age
 from littoral.simulation import Simulation
@@ -58,9 +59,7 @@ def add_lives(report: Report, lives: Lives, sim: Simulation, unit: str, plots: b
         deaths = sum((Counter(f.ages) for f in fates if f.kind == kind), Counter[int]())
         ages, shares = survival(deaths, living[kind])
         panel.plot(ages, [share or None for share in shares], linewidth=1.4)
-        panel.set(
-            xlabel=f"Age ({unit})".removesuffix(" ()"), ylabel="Share surviving", yscale="log"
-        )
+        panel.set(xlabel=with_unit("Age", unit), ylabel="Share surviving", yscale="log")
         panel.set(xlim=(0, None), ylim=(min(0.08, panel.get_ylim()[0]), 1.2))
         panel.yaxis.set_major_formatter("{x:g}")
         panel.yaxis.set_minor_formatter("")

@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from littoral.pictures.charts import MAX_PANELS, from_zero, series_panels
+from littoral.pictures.charts import (
+    MAX_PANELS,
+    from_zero,
+    label_pair_correlation,
+    series_panels,
+    with_unit,
+)
 from littoral.pictures.report import COLOURS, Report
 from littoral.pictures.wording import Floats
 from littoral.studies.findings import labels_of
@@ -50,10 +56,13 @@ def key(figure: Figure) -> None:
         figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
 
 
+def _styles(study: Study) -> dict[tuple[object, ...], Style]:
+    return {labels: style_of(k) for k, (labels, _) in enumerate(study._configurations())}
+
+
 def bands(study: Study) -> Figure:
     """The mean series of every configuration."""
-    styles = {labels: style_of(k) for k, (labels, _) in enumerate(study._configurations())}
-    figure = draw_bands(study, study.series, styles, band=True)
+    figure = draw_bands(study, study.series, _styles(study), band=True)
     key(figure)
     return figure
 
@@ -144,7 +153,7 @@ def sizes(study: Study) -> Figure:
         panel.stairs(
             np.diff(np.mean(curves, axis=0)), edges, fill=True, color=style_of(number).colour
         )
-        panel.set(xlabel=f"Size ({unit})" if unit else "Size", ylabel="Share of agents")
+        panel.set(xlabel=with_unit("Size", unit), ylabel="Share of agents")
         panel.sharey(figure.axes[0])
     figure.axes[0].autoscale()
     return figure
@@ -155,7 +164,7 @@ def add_patterns(study: Study, report: Report) -> None:
     figure, axes = Report.panels(size=(7.2, 3.4))
     panel, measured = axes[0, 0], 0
     r, g = study._column("distance"), study._column("pair_correlation")
-    styles = {labels: style_of(k) for k, (labels, _) in enumerate(study._configurations())}
+    styles = _styles(study)
     for labels, table in study._configurations(study.patterns):
         runs = [run for _, run in table.groupby("replicate")]
         measured += len(runs)
@@ -168,9 +177,7 @@ def add_patterns(study: Study, report: Report) -> None:
         colour, dashes = styles[labels]
         panel.plot(at, mean, linewidth=1.5, label=name, color=colour, linestyle=dashes)
         panel.fill_between(at, mean - error, mean + error, color=colour, alpha=0.25, linewidth=0)
-    panel.axhline(1, color="grey", linewidth=0.8, zorder=0)
-    unit = study.info["length_unit"]
-    panel.set(xlabel=f"Distance ({unit})" if unit else "Distance", ylabel="Pair correlation, g")
+    label_pair_correlation(panel, study.info["length_unit"])
     top = max(np.nanmax(line.get_ydata()) for line in panel.lines)
     panel.set(xlim=(0, None), ylim=(0, 1.25 * top))
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
