@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, fields
 from functools import wraps
 from pathlib import Path
@@ -151,6 +152,12 @@ class Folder:
     force: Annotated[bool, Option("--force", help="Replace the results that the folder holds.")] = (
         False
     )
+
+    def or_unused(self, name: str) -> AbstractContextManager[Path]:
+        """The folder that was given, or else a new one that is named for a model or experiment."""
+        from littoral.storage.folders import unused
+
+        return nullcontext(self.out) if self.out else unused(name.rpartition(":")[2])
 
 
 def grouped(command: Command) -> Command:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 import traceback
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
@@ -45,10 +44,7 @@ def run(
 ) -> None:
     """Run a model once, and write its series, agents and report."""
     name, options = o.gathered(locals())
-    from littoral.storage.folders import unused
-
-    place = nullcontext(folder.out) if folder.out else unused(name.rpartition(":")[2])
-    with place as out, working() as bars:
+    with folder.or_unused(name) as out, working() as bars:
         result = lt.run(
             name,
             out=out,

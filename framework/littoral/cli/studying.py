@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -125,12 +124,10 @@ def experiment(
 ) -> None:
     """Run an experiment, and write its claims, data, figures and report."""
     from littoral.plugins import find
-    from littoral.storage.folders import unused
     from littoral.studies.experiment import perform
 
     function = find("experiment", name)
-    place = nullcontext(folder.out) if folder.out else unused(name.rpartition(":")[2])
-    with place as out, working() as bars:
+    with folder.or_unused(name) as out, working() as bars:
         done = perform(
             function,
             out,

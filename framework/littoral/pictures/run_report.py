@@ -24,6 +24,7 @@ from littoral.runs.result import Result
 from littoral.simulation import Simulation
 from littoral.space.patches import Patches
 from littoral.storage.files import plain
+from littoral.storage.inventory import REPORT
 
 LEGIBLE = 5000  # agents that one map can show; more get a close-up too
 BINS = 40
@@ -79,7 +80,7 @@ def write_run_report(job: FolderRun, result: Result, plots: bool) -> None:
         ]
         _table(report, ["Rule", "What it does", "Parameters"], rules)
     assert result.folder is not None
-    report.write(result.folder / "report.html")
+    report.write(result.folder / REPORT)
 
 
 def _table(report: Report, header: list[str], rows: Sequence[Sequence[object]]) -> None:

@@ -161,8 +161,7 @@ def changed_files(read: Iterable[tuple[str, str | None]], move: Move) -> Iterato
 
 def described_inputs(setup: Setup) -> dict[str, Any]:
     """For run.json: each survey, habitat, start and map, with the file that it came from."""
-    held = {"agents": setup.survey, "habitat": setup.habitat, "start": setup.start}
-    inputs = {name: _file(setup.files.get(name)) for name in held if held[name] is not None}
+    inputs = {name: _file(setup.files.get(name)) for name in setup.inputs()}
     if setup.survey:
         inputs["agents"] |= {"rows": len(setup.survey.x), "overlaps": setup.survey.overlaps}
     if setup.start:

@@ -69,8 +69,12 @@ def _loaded(model: type[Model] | Name | None) -> type[Model] | None:
     """A simulation's class of model, if it has one and that can be found."""
     with suppress(StorageError):
         if model is not None:
-            return model if isinstance(model, type) else class_named(model, Model)
+            return _class_of(model)
     return None
+
+
+def _class_of(model: type[Model] | Name) -> type[Model]:
+    return model if isinstance(model, type) else class_named(model, Model)
 
 
 def amended(params: Any, settings: Mapping[str, Any]) -> Any:
@@ -95,7 +99,7 @@ def remodelled(model: Any, sim: Simulation, rules: Rules, params: Any) -> Rules:
     if model is None:
         return rules
     try:
-        cls = model if isinstance(model, type) else class_named(model, Model)
+        cls = _class_of(model)
     except StorageError as error:
         sim.doubt("no model", f"The new parameters reach only rules that read sim.params. {error}")
         return rules

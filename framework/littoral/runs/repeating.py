@@ -71,8 +71,7 @@ def _options(info: dict[str, Any], folder: Path) -> dict[str, Any]:
             params[name] = value
     if setup.start and setup.seed is None and info["seed"] == setup.start["seed"]:
         del options["seed"]
-    inputs = {"agents": setup.survey, "habitat": setup.habitat, "start": setup.start}
-    options |= {name: value for name, value in inputs.items() if value is not None}
+    options |= setup.inputs()
     if setup.reading.plane or setup.reading.notes or setup.reading.choices():
         options["unit"] = setup.reading
     return options | {"params": params, "rules": list(setup.choices.added)}

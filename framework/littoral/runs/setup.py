@@ -174,6 +174,11 @@ class Setup:
         """The settings of the model and of rules, as the user gave them."""
         return self.settings | dict(self.choices.settings)
 
+    def inputs(self) -> dict[str, object]:
+        """Those that it has of a survey, a habitat and a start, by the names of their options."""
+        held = {"agents": self.survey, "habitat": self.habitat, "start": self.start}
+        return {name: value for name, value in held.items() if value is not None}
+
     def values(self) -> dict[str, Any]:
         """Every parameter of the model, and those of rules that are set, as checked."""
         values = dict(self.params)

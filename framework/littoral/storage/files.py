@@ -60,7 +60,7 @@ def plain(value: Any, whole: bool = False) -> Any:
     """A readable stand-in for a setting, in strict JSON. `whole` lists even a large array."""
     if hasattr(value, "shape") and hasattr(value, "ndim") and not isinstance(value, type):
         if (value.size > MAX_SHOWN and not whole) or not hasattr(value, "tolist"):
-            return f"{type(value).__name__} of {' × '.join(map(str, value.shape))}"
+            return by_shape(value, value.shape)
         return plain(value.tolist())
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
@@ -75,6 +75,11 @@ def plain(value: Any, whole: bool = False) -> Any:
     if hasattr(value, "__qualname__"):
         return value.__qualname__
     return type(value).__name__ if " at 0x" in repr(value) else repr(value)
+
+
+def by_shape(value: object, shape: Iterable[int]) -> str:
+    """What stands for an array or a table that is too large to list."""
+    return f"{type(value).__name__} of {' × '.join(map(str, shape))}"
 
 
 def write_json(path: Path, document: Any, indent: int | None = 2) -> None:

@@ -41,7 +41,7 @@ def made(cls: Any, arguments: dict[str, object]) -> Space:
     if space is not None:
         return space
     blank: Space = cls.__new__(cls)
-    base: Any = next(base for base in cls.__mro__ if "arguments" in vars(base))
+    base: Any = _giver_of_arguments(cls)
     base.__init__(blank, **arguments)
     return blank
 
@@ -92,5 +92,9 @@ def _constructed(cls: Any, arguments: dict[str, object]) -> Space | None:
     except TypeError:
         return None
     space: Space = cls(**arguments)
-    own = next(base for base in cls.__mro__ if "arguments" in vars(base)) is cls
+    own = _giver_of_arguments(cls) is cls
     return space if own or same(space.arguments(), arguments) else None
+
+
+def _giver_of_arguments(cls: type) -> type:
+    return next(base for base in cls.__mro__ if "arguments" in vars(base))

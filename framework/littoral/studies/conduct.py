@@ -38,7 +38,7 @@ from littoral.studies.design import Case, Plan, checked_replicates
 from littoral.studies.jobs import Delivery, Job, Measure
 from littoral.studies.labels import flat
 from littoral.studies.store import MADE, WAITING, AnotherStudyError, Store
-from littoral.studies.study import Study
+from littoral.studies.study import INDICES, Study
 from littoral.studies.workers import carry_out, hire
 from littoral.time.stream import checked_seed
 
@@ -98,7 +98,7 @@ class Conduct:
         options = self.options
         self.replicates = checked_replicates(self.replicates, len(self.cases))
         self._seed = checked_seed(options.get("seed") or 0)
-        self._names = "results.csv", *TABLES.get(self.kind, ["sensitivity.csv"]), REPORT
+        self._names = "results.csv", *TABLES.get(self.kind, [INDICES]), REPORT
         self._info = self._described()
         folder = None if (out := options.get("out")) is None else Path(out)
         with ExitStack() as stack:
@@ -144,7 +144,7 @@ class Conduct:
         model = setup.model()
         if base.start is None:
             setup.choices.warn_of_doubles(checked_rules(model))
-        if base.survey or base.habitat or base.start or {base.queue, base.index} != {"auto"}:
+        if base.inputs() or {base.queue, base.index} != {"auto"}:
             setup.with_own_rules().build()  # find a bad input once, not in each run
         inputs = described_inputs(base)
         if self.target:

@@ -7,7 +7,7 @@ from types import FunctionType
 from littoral.provenance.functions import summarised
 from littoral.provenance.marks import digest, enclosed
 from littoral.space.fields import Field
-from littoral.storage.files import plain
+from littoral.storage.files import by_shape, plain
 
 MAX_ITEMS = 24  # of an array whose items are its label
 MAX_LENGTH = 80
@@ -47,5 +47,5 @@ def _described(value: object) -> object:
         given = [f"{k}={v!r}" for k, v in held if isinstance(v, (int, float, str))]
         return (text + f" ({', '.join(given)})" * bool(given))[:MAX_LENGTH]
     if hasattr(value, "shape") and getattr(value, "size", 0) > MAX_ITEMS:
-        return f"{type(value).__name__} of {' × '.join(map(str, value.shape))}"
+        return by_shape(value, value.shape)
     return plain(value)

@@ -10,9 +10,10 @@ from littoral.pictures.report import Report
 from littoral.pictures.wording import rounded
 from littoral.provenance.builds import named
 from littoral.storage.files import write_csv
+from littoral.storage.inventory import REPORT
 from littoral.studies import figures, sweep_figures
 from littoral.studies.findings import MAIN_INDEX, finding, labels_of
-from littoral.studies.study import Study
+from littoral.studies.study import INDICES, Study
 
 MAX_SUMMARISED = 200  # configurations
 TITLES = {"compare": "A comparison", "sweep": "A sweep", "fit": "A fit"}
@@ -82,7 +83,7 @@ def write_sensitivity(study: Study, plots: bool) -> None:
     if study.folder is None:
         return
     indices = study.indices
-    write_csv(study.folder / "sensitivity.csv", list(indices), indices.to_numpy().tolist())
+    write_csv(study.folder / INDICES, list(indices), indices.to_numpy().tolist())
     report = _lead(study, plots)
     report.heading(f"{study.info['kind'].title()}'s indices")
     report.table(*_indices(study))
@@ -162,7 +163,7 @@ def close(study: Study, report: Report, runs: str = "") -> None:
         report.heading("Failed runs")
         report.table([*study.varied, "replicate", "seed", "error"], rows)
     assert study.folder is not None
-    report.write(study.folder / "report.html")
+    report.write(study.folder / REPORT)
 
 
 def _lead(study: Study, plots: bool) -> Report:

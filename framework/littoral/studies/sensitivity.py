@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
 
 from littoral.errors import InputError, LittoralWarning, missing_extra, unknown
+from littoral.patterns.windows import Floats
 from littoral.runs.model import Model
 from littoral.studies.conduct import Conduct, StudyOptions, base_setup
 from littoral.studies.design import Case
@@ -23,7 +23,6 @@ from littoral.time.stream import checked_seed
 if TYPE_CHECKING:
     import pandas as pd
 
-Floats = NDArray[np.float64]
 INDICES = {
     "morris": ["mu_star", "mu_star_conf", "mu", "sigma"],
     "sobol": ["S1", "S1_conf", "ST", "ST_conf"],
