@@ -86,7 +86,7 @@ def doubt_idle_changes(
     idle = [name for name in changed if readers.only_start_reads(name)]
     idle += [setting for setting, edit in edits.items() if readers.only_start_reads_of(*edit)]
     for name in idle:
-        sim.doubts.pop(topic := f"{name} is idle", None)  # a fork of a fork is told too
+        sim.doubts.pop(topic := f"{name} comes too late", None)  # a fork of a fork is told too
         sim.doubt(
             topic,
             f"Changing {name} has no effect on a run that has begun: it is read only by populate "
