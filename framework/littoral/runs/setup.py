@@ -20,6 +20,7 @@ from littoral.inputs.parameters import maps_kept_in
 from littoral.inputs.placing import Survey
 from littoral.inputs.reading import Reading
 from littoral.inputs.shores import margin_of
+from littoral.loop import RareCollections
 from littoral.rules.bases import BaseRule
 from littoral.rules.copies import SCALARS, copied, own_copies
 from littoral.rules.mistakes import unused_by_model
@@ -29,7 +30,7 @@ from littoral.runs.forks import amended, remodelled
 from littoral.runs.model import Model
 from littoral.runs.readers import doubt_idle_changes
 from littoral.runs.rule_sets import RuleChoices, checked_setting, split_settings
-from littoral.simulation import RareCollections, Simulation
+from littoral.simulation import Simulation
 from littoral.space.fields import Field
 from littoral.space.habitat import Habitat
 from littoral.storage import checkpoints

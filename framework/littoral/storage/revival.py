@@ -8,12 +8,13 @@ from typing import Any
 
 from littoral.agents.agent import Agent, blank
 from littoral.clocks.clock import Driver
+from littoral.loop import RareCollections
 from littoral.motion.traffic import traffic_of
 from littoral.processes.growth import GrowUntilContact, attach, grower_of, regrow, set_pace
 from littoral.rules.bases import BaseRule, rule_attributes
 from littoral.rules.likeness import same
 from littoral.rules.preparing import prepare_restored
-from littoral.simulation import RareCollections, Simulation
+from littoral.simulation import Simulation
 from littoral.space.base import Space
 from littoral.storage.decoder import Decoder
 from littoral.storage.spaces import made

@@ -7,9 +7,10 @@ from typing import Any
 import littoral
 from littoral.agents.agent import attributes_of
 from littoral.errors import StorageError
+from littoral.loop import RareCollections
 from littoral.motion.traffic import traffic_of
 from littoral.rules.bases import BaseRule, rule_attributes
-from littoral.simulation import RareCollections, Simulation
+from littoral.simulation import Simulation
 from littoral.storage.code import name_of
 from littoral.storage.encoder import Encoder
 from littoral.storage.spaces import beyond, made_by, own_fields
