@@ -6,11 +6,11 @@ from littoral.clocks.clock cimport Clock, Driver
 from littoral.agents.population cimport Population, Watcher
 from littoral.clocks.probes cimport probe
 from littoral.clocks.shelves cimport Shelf, ShelvingDriver
+from littoral.processes.swelling cimport at_rest, set_pace, time_to_meet, touching
 from littoral.rules.bases cimport Rule
 from littoral.agents.world cimport World
 from littoral.space.laws cimport Law
 from littoral.space.plane cimport TOLERANCE, Plane
-from littoral.space.watches cimport ROOM
 from littoral.time.tracking cimport Reactive
 
 cdef double INFINITY
@@ -66,13 +66,7 @@ cdef class ContactWatcher(Watcher):
     @cython.locals(other=Agent)
     cdef int lifting(self, Agent agent) except -1
 
-@cython.locals(agent=Agent)
-cdef list at_rest(list agents)
 @cython.locals(clock=Reactive, k=Py_ssize_t)
 cdef GrowthClock clock_of(Agent agent)
 cpdef review(Agent agent)
 cpdef regrow(GrowUntilContact rule, Agent agent)
-cpdef attach(Agent agent, Law law)
-cpdef set_pace(World world, Agent agent, Law law, double pace)
-cdef bint touching(Plane plane, Agent first, Agent second) except -1
-cdef double time_to_meet(Agent agent, Agent other, double total) except? -1

@@ -2,10 +2,10 @@ cimport cython
 
 from littoral.space.body cimport Body
 from littoral.space.kernels cimport Kernel
+from littoral.space.order cimport in_id_order
 from littoral.space.region cimport Point, Region
 from littoral.space.watches cimport PLACE, ROOM, Watches
 from littoral.time.events cimport Timeline
-from littoral.time.prefetch cimport exchange_items
 from littoral.time.stream cimport RandomStream
 from littoral.time.tracking cimport Source, Tracker
 
@@ -68,7 +68,4 @@ cdef class Space(Region):
     @cython.locals(body=Body, k=Py_ssize_t, kept=Py_ssize_t)
     cpdef list _within_(self, double x, double y, double radius, kind, Body skip)
 
-@cython.locals(body=Body, previous=cython.longlong, id=cython.longlong, gap=Py_ssize_t, place=Py_ssize_t, kept=Py_ssize_t, k=Py_ssize_t)
-cpdef list in_id_order(list bodies)
-cdef inline long long id_at(list bodies, Py_ssize_t place) noexcept
 cpdef authorise(Space space, Body body, int sign)

@@ -1,6 +1,7 @@
 cimport cython
 
-from littoral.space.base cimport Space, in_id_order
+from littoral.space.base cimport Space
+from littoral.space.order cimport in_id_order
 from littoral.space.region cimport Point
 from littoral.space.body cimport Body
 from littoral.space.cells cimport CellIndex, Index

@@ -8,10 +8,11 @@ import cython
 
 from littoral.compilation import imitate_signatures
 from littoral.errors import unknown
-from littoral.space.base import Space, in_id_order
+from littoral.space.base import Space
 from littoral.space.body import Body
 from littoral.space.cells import CellIndex, Index
 from littoral.space.habitat import Habitat
+from littoral.space.order import in_id_order
 
 if not cython.compiled:
     from littoral.space.watches import ROOM

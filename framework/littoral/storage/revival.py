@@ -10,7 +10,8 @@ from littoral.agents.agent import Agent, blank
 from littoral.clocks.clock import Driver
 from littoral.loop import RareCollections
 from littoral.motion.traffic import traffic_of
-from littoral.processes.growth import GrowUntilContact, attach, grower_of, regrow, set_pace
+from littoral.processes.growth import GrowUntilContact, grower_of, regrow
+from littoral.processes.swelling import attach, set_pace
 from littoral.rules.bases import BaseRule, rule_attributes
 from littoral.rules.likeness import same
 from littoral.rules.preparing import prepare_restored
