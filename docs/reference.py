@@ -46,12 +46,10 @@ INTERNAL = {
     "Field.share",
     "GrowUntilContact.delay",
     "GrowUntilContact.fire",
-    "Lattice.taken_sides",
     "Lattice.warm",
     "RandomStream.words",
     "SizeSum.tally",
 }
-ON_THE_MECHANISM = ("A growing disc claims a reach", "Agents may grow at different rates")
 # Littoral makes these and hands them over, so their constructors are of no use.
 GIVEN = {"Envelope", "Event", "Fit", "Layer", "Model", "Result", "SizeSum", "Study"}
 
@@ -115,8 +113,7 @@ def entry(title: str, thing: object, listed: list[object]) -> list[str]:
     if title == "lt.Series":
         return ["### `lt.Series`", "The type of a run's numeric columns: arrays, by their names."]
     node = definition(thing)
-    paragraphs = ast.get_docstring(node).strip().split("\n\n")
-    text = [paragraph for paragraph in paragraphs if not paragraph.startswith(ON_THE_MECHANISM)]
+    text = ast.get_docstring(node).strip().split("\n\n")
     if inspect.isclass(thing):
         return [f"### `{title}{constructor(thing)}`", *text, members(thing, listed)]
     return [f"### `{title}{signature(node)}`", *text]

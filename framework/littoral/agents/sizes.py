@@ -1,5 +1,12 @@
 # cython: nonecheck=False
-"""The summed size of a population, at a cost that does not depend on its number."""
+"""The summed size of a population, at a cost that does not depend on its number.
+
+Agents may grow at different rates, so no single exponential gives their sum. It is kept as a
+Taylor series in the time since `_epoch`. An epoch lasts at most a quarter of the fastest
+growth's time constant, over which twelve terms are exact to rounding; then the series is
+summed afresh. Epochs are multiples of a power of two, so it makes no difference when, or
+whether, anyone reads the total.
+"""
 
 from __future__ import annotations
 
@@ -23,14 +30,7 @@ INFINITY = float("inf")
 
 
 class SizeSum(Total):
-    """The sum of the diameters of one kind of agent. Get one from `sim.size_sum(kind)`.
-
-    Agents may grow at different rates, so no single exponential gives their sum. It is kept as a
-    Taylor series in the time since `_epoch`. An epoch lasts at most a quarter of the fastest
-    growth's time constant, over which twelve terms are exact to rounding; then the series is
-    summed afresh. Epochs are multiples of a power of two, so it makes no difference when, or
-    whether, anyone reads the total.
-    """
+    """The sum of the diameters of one kind of agent. Get one from `sim.size_sum(kind)`."""
 
     def __init__(
         self, timeline: Timeline, tracker: Tracker, kind: type, populations: list[Population]

@@ -1,4 +1,10 @@
-"""Growth that stops on contact, with the contact times computed."""
+"""Growth that stops on contact, with the contact times computed.
+
+A growing disc claims a reach: its present radius plus a quarter of the mean spacing between
+agents. It can meet only discs whose reach meets its own, so its one clock is set to the first
+such contact, or to when it fills its reach. Whichever of two discs was reviewed later answers
+for their contact; when a disc stops, its growing neighbours are reviewed and take that over.
+"""
 
 from __future__ import annotations
 
@@ -39,11 +45,6 @@ class GrowUntilContact(Rule):
 
     A subclass may define `pace(agent)`, a multiplier of the law's rate that is followed like any
     rate. A growth rule for a subclass of agent takes over from that for its base.
-
-    A growing disc claims a reach: its present radius plus a quarter of the mean spacing between
-    agents. It can meet only discs whose reach meets its own, so its one clock is set to the first
-    such contact, or to when it fills its reach. Whichever of two discs was reviewed later answers
-    for their contact; when a disc stops, its growing neighbours are reviewed and take that over.
     """
 
     def __init__(self, agents: type | None = None, law: Law | None = None, **more: Any) -> None:
