@@ -75,6 +75,8 @@ def test_the_stream_has_every_draw_of_numpys():
     ours, numpys = lt.RandomStream(1), np.random.default_rng(1)
     assert {name for name in dir(numpys) if name[0] != "_"} <= set(dir(ours))
     assert (ours.normal(2, 3), ours.gamma(2)) == (numpys.normal(2, 3), numpys.gamma(2))
+    with pytest.raises(AttributeError, match="randint"):
+        ours.randint(3)
 
 
 def test_single_draws_are_python_numbers_whatever_they_are_given():

@@ -161,7 +161,7 @@ class RandomStream(Scalars):
     arrays. Any other (`normal`, `gamma`, `binomial`, `shuffle`, ...) goes to `generator`.
     """
 
-    if TYPE_CHECKING:
+    if not cython.compiled and TYPE_CHECKING:  # Cython would otherwise make a slot of it
 
         def __getattr__(self, name: str) -> Any: ...
 
