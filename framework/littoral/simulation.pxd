@@ -16,7 +16,7 @@ cdef class Simulation(Loop):
     cdef readonly dict _layers_
     cdef readonly object queue
     cdef public object seed, _model
-    cdef object _state, _layers_view_
+    cdef object _state, _layers_view_, _layer_starts_
     cdef object __weakref__
 
     cpdef steer(self, Agent agent, double vx, double vy)

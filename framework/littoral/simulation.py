@@ -22,6 +22,7 @@ from littoral.errors import InputError
 from littoral.inspection import agent_table
 from littoral.loop import Loop, make_queue
 from littoral.rules.bases import BaseRule, store_unheard
+from littoral.rules.likeness import likeness
 from littoral.rules.mistakes import RuleList
 from littoral.rules.preparing import prepare_anew
 from littoral.space.base import Space
@@ -70,6 +71,7 @@ class Simulation(Loop):
         self._params = Params(self.tracker, params)
         self._layers_: dict[str, Layer] = {}
         self._layers_view_ = MappingProxyType(self._layers_)
+        self._layer_starts_: dict[str, list[tuple[float, Values]]] | None = None
         self.events_fired = 0
         self.stop_reason: str | None = None
         self._model: Any = None  # the class of model that made it, or that class's stored name
@@ -125,8 +127,10 @@ class Simulation(Loop):
         """Lay a grid of square cells over the space, and return it.
 
         `value` is a number, an array indexed [row, column], or a map: a function of (x, y). A layer
-        that a rule adds in `prepare` takes up new parameters in a fork.
+        that a rule adds in `prepare` takes up a new `slope`, `decay` or `upper` in a fork.
         """
+        if self._layer_starts_ is not None:
+            self._layer_starts_.setdefault(name, []).append((cell, value))
         layer = self._layers_.get(name)
         if layer is None:
             layer = Layer(self.space, name, cell)  # type: ignore[arg-type]
@@ -228,7 +232,18 @@ class Simulation(Loop):
 
     def _treat(self, change: Callable[[], None], forked: bool = False) -> None:
         """Change some parameters, and all that follows from them."""
-        prepare_anew(self.rules, change, forked)
+        self._layer_starts_ = {}
+        try:
+            prepare_anew(self.rules, change, forked)
+        finally:
+            starts, self._layer_starts_ = self._layer_starts_, None
+        for name, asked in starts.items():
+            if len(set(map(likeness, asked))) > 1:
+                self.doubt(
+                    f"the layer {name} has begun",
+                    f"The layer {name} keeps its cells and their values, since add_layer's cell "
+                    "and value apply only at the start. To change the values, assign layer.values.",
+                )
         for rule in self.rules:
             self.retime(rule)
         self.refresh(None)

@@ -218,7 +218,7 @@ def test_a_layer_regrows_to_its_limit_and_goes_through_a_fork():
         assert np.allclose(each.layers["grass"].values, [[1 / 6 + 0.6] * 3, [1, 1, 0.4]])
     grass.values[0, 1] = 0.25
     grass.values *= 2
-    kept = grass.values
+    kept = grass.values.copy()
     kept -= grass.values
     assert (grass[4, 1], grass[8, 4], grass[0, 0]) == pytest.approx((0.5, 0.8, 1))
     earlier = grass.values
@@ -226,6 +226,57 @@ def test_a_layer_regrows_to_its_limit_and_goes_through_a_fork():
     with pytest.raises(lt.InputError, match="earlier values"):
         earlier[0, 0] = 0
     assert grass[8, 4] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "v *= 0.5",
+        "row = v[1]; row += 1",
+        "v[:, 1:] -= v[:, :1]",
+        "v[v > 2] **= 2",
+        "v[0, 0] = 7; v[1, 1] = 8",
+        "v.T[2][0] = 9",
+        "np.add.at(v, ([0, 0], [1, 1]), 1)",
+        "np.maximum(np.full((2, 3), 2), v, out=v)",
+        "some = v[[0]]; some += 1; w = v + 1; w *= 2; w = v.copy(); w[0] = 4; w -= v",
+    ],
+)
+def test_a_layers_values_change_in_place_as_a_plain_array_would(change):
+    plain = np.arange(6.0).reshape(2, 3)
+    grass = lt.Simulation(lt.Plane(3, 2)).add_layer("grass", 1, plain)
+    for values in plain, (held := grass.values):
+        exec(change, {"v": values, "np": np})
+    assert grass.values.tolist() == held.tolist() == plain.tolist()
+
+
+def test_a_change_in_place_that_a_layer_refuses_leaves_nothing_behind():
+    grass = lt.Simulation(lt.Plane(3, 2)).add_layer("grass", 1, 1)
+    values = grass.values
+    with pytest.raises(lt.InputError, match="not NaN"):
+        values *= np.nan
+    assert values.sum() == grass.values.sum() == 6
+
+
+def test_new_parameters_that_come_too_late_for_a_layer_draw_a_warning(recwarn):
+    class Sow(lt.Rule):
+        agents = Dot
+
+        def prepare(self):
+            p = self.sim.params
+            self.sim.add_layer("grass", p["cell"], p["start"], slope=p["slope"])
+            self.sim.add_layer("soil", 1, self.sim.rng.random((2, 2)))
+            self.sim.add_layer("shade", 1, lambda x, y: x)
+
+        def added(self, dot):
+            pass
+
+    first = {"cell": 1, "start": 0.5, "slope": 0}
+    for name, warned in ("slope", 0), ("cell", 1), ("start", 1):
+        sim = lt.Simulation(lt.Plane(2, 2), [Sow()], params=first)
+        sim.params = first | {name: 2}
+        assert ["layer grass keeps" in text for text in sim.doubts.values()] == [True] * warned
+        assert sim.layers["grass"].values.tolist() == [[0.5, 0.5]] * 2
 
 
 def test_a_rate_follows_the_cell_that_it_reads_and_needs_a_bound_once_that_drifts():

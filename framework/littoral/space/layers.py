@@ -181,11 +181,13 @@ class Layer:
             grid = np.asarray(values, dtype=float)
         except (TypeError, ValueError):
             raise InputError(f"The layer {self.name} cannot hold {values!r}.") from None
-        if grid.shape not in ((), shape) or not np.isfinite(grid).all():
+        if grid.shape not in ((), shape):
             raise InputError(
                 f"The layer {self.name} takes finite numbers: one, or {self.rows} rows by "
                 f"{self.columns} columns. These have the shape {grid.shape}."
             )
+        if not np.isfinite(grid).all():
+            raise InputError(f"The layer {self.name} takes finite numbers, not NaN or infinity.")
         return np.broadcast_to(grid, shape)
 
     def _cell_under(self, point: Any) -> int:
@@ -214,33 +216,53 @@ class Layer:
 
 
 class Cells(np.ndarray):
-    """`layer.values`: a read-only copy. An assignment by index is passed on while it is current."""
+    """`layer.values`: a copy. While it is current, a change to it or a slice of it is passed on."""
 
     layer: Layer | None = None
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        if self.layer is None:
-            np.ndarray.__setitem__(self, index, value)
-            return
-        grid = np.array(self.layer.values)
-        if not np.array_equal(grid, self):
-            raise InputError(
-                f"These are earlier values of the layer {self.layer.name}. Assign to layer.values "
-                "itself, or change a copy()."
-            )
-        grid[index] = value
-        self.layer.values = grid
+        with Unlocked(self) as cells:
+            cells[index] = value
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        target = options.get("out", [None])[0]
-        if target is inputs[0] and isinstance(target, Cells) and not target.flags.writeable:
-            del options["out"]  # so `layer.values *= 2` makes a new array, and assigns that
-        elif "out" in options:
-            options["out"] = tuple(map(np.asarray, options["out"]))
         plain = [np.asarray(each) if isinstance(each, Cells) else each for each in inputs]
-        if method == "at" and not plain[0].flags.writeable:
-            raise InputError("layer.values is read-only. Change a copy() of it, and assign that.")
-        return getattr(ufunc, method)(*plain, **options)
+        if method == "at":
+            with Unlocked(inputs[0]) as cells:
+                return ufunc.at(cells, *plain[1:])
+        if "out" not in options:
+            return getattr(ufunc, method)(*plain, **options)
+        target, *others = options.pop("out")
+        with Unlocked(target) as cells:
+            result = getattr(ufunc, method)(*plain, out=(cells, *others), **options)
+        return result if others else target
+
+
+class Unlocked:
+    """Gives an array that may be written to. If it is of a layer's values, the layer follows."""
+
+    def __init__(self, part: Any) -> None:
+        self._part = part
+        self._whole: Any = part.base if isinstance(part, Cells) and part.layer is None else part
+        self._layer: Layer | None = self._whole.layer if isinstance(self._whole, Cells) else None
+
+    def __enter__(self) -> Grid:
+        cells = np.asarray(self._part)
+        if self._layer is not None:
+            if not np.array_equal(self._layer.values, self._whole):
+                raise InputError(
+                    f"These are earlier values of the layer {self._layer.name}. Assign to "
+                    "layer.values itself, or change a copy()."
+                )
+            cells.flags.writeable = True
+        return cells
+
+    def __exit__(self, failure: type | None, *_: object) -> None:
+        if self._layer is not None:
+            try:
+                if failure is None:
+                    self._layer.values = self._whole
+            finally:  # the layer may refuse the values, or cut them to `upper`
+                self._whole.base[...] = self._layer.values
 
 
 def sampled(function: Callable[[float, float], float], xs: list[float], ys: list[float]) -> object:
