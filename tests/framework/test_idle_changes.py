@@ -1,6 +1,7 @@
 """A fork says so if it is given a parameter that only the start reads, and only then."""
 
 import functools
+import operator
 import warnings
 from pathlib import Path
 
@@ -86,6 +87,20 @@ def test_a_parameter_that_only_populate_reads_is_named_and_the_fork_goes_on(mode
     assert twin.count() == 0
 
 
+class Cached(Pond):
+    class Parameters(Pond.Parameters):
+        @functools.cached_property
+        def yearly(self):
+            return 365 * self.hazard
+
+
+def test_a_cached_property_is_no_parameter_and_is_worked_out_afresh():
+    sim = begun(Cached)
+    assert (sim.params.yearly, dict(sim.params)) == (0, {"energy": 3, "hazard": 0})
+    assert lt.fork(sim, params={"hazard": 2}).params.yearly == 730
+    assert sim.params.model_copy(update={"hazard": 1}).yearly == 365
+
+
 def test_a_value_that_is_as_it_was_draws_no_warning():
     assert named_in_warnings(begun(), {"energy": "3", "hazard": 1}) == []
 
@@ -156,7 +171,27 @@ class BringsInARule(lt.StepRule):
             self.sim.add_rule(Starter())
 
 
+@functools.singledispatch
+def dispatched(agent, values):
+    return 0
+
+
+@dispatched.register
+def _(agent: Dot, values):
+    return values.energy
+
+
+def matched(sim):
+    match sim.params:
+        case lt.Parameters(energy=energy):
+            return energy
+
+
+GETTER = operator.attrgetter("energy")
 LATER = {
+    "by a variant of a function": reading(lambda sim: dispatched(sim.agents()[0], sim.params)),
+    "by a pattern": reading(matched),
+    "by a getter": reading(lambda sim: GETTER(sim.params)),
     "late in the run": Late,
     "by a function that populate calls too": SharesAFunction,
     "by a call that start schedules": Schedules,

@@ -75,6 +75,14 @@ def assigned(instance: object, skip: Collection[str], defaults: bool = True) -> 
 def fill(instance: object, attributes: Mapping[str, object]) -> None:
     """Put back what `assigned` found, going round the class's own `__setattr__`."""
     for name, value in attributes.items():
+        put_back(instance, name, value)
+
+
+def put_back(instance: object, name: str, value: object) -> None:
+    """The same for one. Under a property's name it was in the dict, and is not for the setter."""
+    if isinstance(getattr(type(instance), name, None), property) and hasattr(instance, "__dict__"):
+        vars(instance)[name] = value
+    else:
         put(instance, name, value)
 
 

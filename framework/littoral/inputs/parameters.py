@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 import pydantic
@@ -36,6 +37,17 @@ class Parameters(pydantic.BaseModel):
         defer_build=True,
     )
 
+    # Pydantic keeps the value of a cached property among the parameters.
+
+    def __iter__(self) -> Generator[tuple[str, object], None, None]:
+        return (item for item in super().__iter__() if not is_cached(type(self), item[0]))
+
+    def model_copy(self, *, update: Mapping[str, object] | None = None, deep: bool = False) -> Self:
+        twin = super().model_copy(update=update, deep=deep)
+        for name in [name for name in vars(twin) if is_cached(type(self), name)]:
+            del vars(twin)[name]
+        return twin
+
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
         """The set with these values, which may be text. Raises one clear error if it is invalid."""
@@ -49,6 +61,11 @@ class Parameters(pydantic.BaseModel):
             return cls(**values)
         except pydantic.ValidationError as error:
             raise InputError(explained(error, given)) from None
+
+
+def is_cached(cls: type, name: str) -> bool:
+    """Whether the name is that of a cached property."""
+    return isinstance(getattr(cls, name, None), cached_property)
 
 
 def parameter(default: Any, meaning: str, unit: str = "", **limits: Any) -> Any:

@@ -74,6 +74,8 @@ def mentions_in(tree: ast.AST, selves: tuple[str, ...] = ()) -> Mentions:
         if isinstance(node, ast.Constant) and isinstance(text := node.value, str):
             found.of_others.update(re.findall(r"\w+", text) if "{" in text else [text])
             found.passes_params |= text == PARAMS
+        if isinstance(node, ast.MatchClass):
+            found.of_others.update(node.kwd_attrs)
         if not isinstance(node, (ast.Name, ast.Attribute)):
             continue
         if not (isinstance(node.ctx, ast.Load) or isinstance(parent, ast.AugAssign)):

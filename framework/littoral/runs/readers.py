@@ -13,6 +13,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import cached_property, partial
 from importlib.machinery import EXTENSION_SUFFIXES
+from operator import attrgetter, methodcaller
 from pathlib import Path
 from types import FunctionType
 
@@ -152,6 +153,11 @@ class _Code(Marker):
         return super()._class(cls)
 
     def _object(self, value: object) -> object:
+        if isinstance(value, (attrgetter, methodcaller)):
+            self._note(ANY_TIME, "", Mentions(reads_anything=True))
+        if isinstance(value, FunctionType) and hasattr(value, "dispatch"):
+            for variant in getattr(value, "registry", {}).values():
+                self._use(ANY_TIME, variant)
         if type(value).__name__ == "cython_function_or_method":
             if value.__module__.startswith(STOCK) or is_users(value.__module__):
                 self._note_file(value.__module__)

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from littoral.agents.agent import Agent, Storable, blank
+from littoral.agents.declared import put_back
 from littoral.errors import StorageError
-from littoral.inputs.parameters import Parameters
+from littoral.inputs.parameters import Parameters, is_cached
 from littoral.rules.bases import BaseRule
 from littoral.storage import arrays, codec
 from littoral.storage.code import class_named, function_named
 from littoral.storage.codec import Json
 from littoral.time.calls import Call
-from littoral.time.followed import put
 
 Steps = Generator[Json, Any, Any]
 
@@ -186,7 +186,8 @@ class Decoder:
         if tag == "parameters":
             values = yield from _items(data["fields"].values())
             cls = self.class_at(data["class"], Parameters)
-            return cls.parse(dict(zip(data["fields"], values, strict=True)))
+            fields = dict(zip(data["fields"], values, strict=True))
+            return cls.parse({k: v for k, v in fields.items() if not is_cached(cls, k)})
         if tag == "scalar":
             return (yield data["array"])[()]
         parts = yield from _items(data["parts"])
@@ -209,4 +210,4 @@ def _items(encoded: Iterable[Json]) -> Steps:
 def _set(target: object, name: str, value: object) -> None:
     if name.startswith("__"):
         raise StorageError(f"Stored data may not set {name}.")
-    put(target, name, value)
+    put_back(target, name, value)
