@@ -275,6 +275,51 @@ def test_state_outlasts_any_changes_of_class_as_that_of_a_plain_object_would(ste
             )
 
 
+class Grown(Dot):
+    mass: float = 2.0
+
+    @property
+    def age(self):
+        return 10 * self.mass
+
+    @age.setter
+    def age(self, age):
+        self.mass = age / 10
+
+
+def test_state_that_a_new_stage_hides_behind_a_property_stays_hidden_in_copies():
+    sim = lt.Simulation(None)
+    sim.become(bug := sim.add(Larva(age=3)), Grown)
+    assert copy.copy(bug).mass == 2
+    for each in lt.fork(sim), sim:
+        bug = each.agents()[0]
+        assert (bug.mass, bug.age) == (2, 20)
+        each.become(bug, Larva)
+        assert bug.age == 3
+
+
+def test_an_agent_of_another_simulation_cannot_own_a_call():
+    sim = lt.Simulation(None)
+    dot = sim.add(Dot())
+    with pytest.raises(lt.InputError, match="another simulation"):
+        lt.fork(sim).schedule(print, after=1, owner=dot)
+
+
+def test_slips_with_dataclasses_draw_warnings(recwarn):
+    class Undecorated(Dot):
+        meals: list = field(default_factory=list)
+
+    @dataclass(eq=False)
+    class Sound(Dot):
+        meals: list = field(default_factory=list)
+
+    sim = lt.Simulation(None, [Die()])
+    for cls in Undecorated, Sound, Slotted:
+        sim.add(cls())
+    sim.run(until=0)
+    assert sorted(sim.doubts) == ["Slotted compares by value", "Undecorated.meals is a field"]
+
+
 def test_a_rule_that_hides_sim_reads_its_own():
     class Aloof(Die):
         sim = "mine"

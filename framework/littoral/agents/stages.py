@@ -10,7 +10,7 @@ from littoral.agents.agent import Agent
 from littoral.agents.declared import fill_gaps
 from littoral.agents.notices import Notices
 from littoral.agents.population import Population
-from littoral.errors import InputError
+from littoral.errors import InputError, PlacementError
 from littoral.space.base import Space
 
 if not cython.compiled:
@@ -29,6 +29,11 @@ def transfer(
         agent._solid_ = True
         try:
             x, y = space._site_(agent, x, y, True)
+        except PlacementError as error:
+            cause = str(error).partition(" Ask ")[0]  # less the advice, which is for `add`
+            raise PlacementError(
+                f"{fresh.cls.__name__} is solid, and needs room. {cause}"
+            ) from None
         finally:
             agent._solid_ = False
     try:

@@ -84,6 +84,8 @@ class World(Inhabitants):
             raise InputError(f"{getattr(callback, '__qualname__', callback)} {NO_YIELD}")
         if priority % 1 or abs(priority) > 1_000_000_000:
             raise InputError(f"A priority is a whole number within ±10⁹, not {priority!r}.")
+        if isinstance(owner, Agent) and owner.alive:
+            self._home(owner)
         time = self.timeline.resolve(at, after)
         call = Call(self.timeline, int(priority), callback, args, owner)
         call._revive()
@@ -270,9 +272,9 @@ class World(Inhabitants):
     def become(self, agent: Agent, kind: type[Agent]) -> None:
         """Make an agent one of another class, with the same id, birth time, place, size and state.
 
-        State that was never assigned takes the new class's default. The clocks of rules that apply
-        to both classes run on. Rules that it leaves hear `removed`, those that it joins hear
-        `added`, and the rest hear `changed`.
+        State that was never assigned takes the new class's default; but a list or dict that it has
+        is its own, and stays. The clocks of rules that apply to both classes run on. Rules that it
+        leaves hear `removed`, those that it joins hear `added`, and the rest hear `changed`.
         """
         self.registry.kin(kind)  # which refuses all but classes of agent
         self._to_change(agent)

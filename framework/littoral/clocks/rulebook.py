@@ -16,7 +16,7 @@ from littoral.clocks.timing import Timing
 from littoral.errors import InputError, RuleError, unknown
 from littoral.rules.bases import BaseRule, EncounterRule
 from littoral.rules.hooks import Hooks
-from littoral.rules.mistakes import outdated_classes, unused_methods
+from littoral.rules.mistakes import dataclass_slips, outdated_classes, unused_methods
 
 PATIENCE = 100_000  # turns of hooks and of draws, after one event, that make a runaway
 
@@ -160,6 +160,9 @@ class Rulebook:
             wanted = [cls for cls in wanted if isinstance(cls, type)]
             for name, message in outdated_classes(wanted, registry.populations):
                 self._world.doubt(f"{name} is redefined", message)
+            for cls in registry.populations:
+                for topic, message in dataclass_slips(cls):
+                    self._world.doubt(topic, message)
             for cls in (
                 () if self.drivers or self._world.timeline.scheduled else registry.populations
             ):

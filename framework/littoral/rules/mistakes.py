@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from functools import lru_cache
 
+from littoral.agents.agent import kind_of
 from littoral.errors import LittoralWarning, RuleError
 from littoral.rules.bases import HOOKS, BaseRule, EncounterRule, Rule, StepRule, SystemRule
 from littoral.rules.contact import ContactRule, EdgeRule
@@ -118,6 +120,25 @@ def outdated_classes(wanted: Iterable[type], present: Iterable[type]) -> Iterato
                 f"that defines {cls.__name__}, run the cells that define its rules again."
             )
             yield cls.__name__, message
+
+
+def dataclass_slips(cls: type) -> Iterator[tuple[str, str]]:
+    """The topic and the warning for each way in which an agent class trips over dataclasses."""
+    name = cls.__name__
+    written = getattr(getattr(cls.__eq__, "__code__", None), "co_filename", None)
+    if dataclasses.is_dataclass(cls) and written == "<string>":
+        yield (
+            f"{name} compares by value",
+            f"Two of {name} with the same state are equal, so `a != b`, `a in agents` and "
+            "`agents.remove(a)` confuse them. Write @dataclass(eq=False).",
+        )
+    for state in kind_of(cls).state:
+        if isinstance(getattr(cls, state, None), dataclasses.Field):
+            yield (
+                f"{name}.{state} is a field",
+                f"{name}.{state} is a dataclass's field(), but {name} is no dataclass. Give a "
+                "plain default: each agent gets its own copy of a list or dict.",
+            )
 
 
 def _called(cls: type) -> tuple[str, ...]:
