@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from littoral.errors import InputError
 from littoral.space.base import Space
+from littoral.space.layer_values import Cells
 from littoral.time.drifting import value_after
 from littoral.time.tracking import Source
 
@@ -213,56 +214,6 @@ class Layer:
     def _import(self, saved: list[Any]) -> None:
         (self._slope, self._decay, self._upper), self._declared = saved[2:4]
         np.asarray(self._values)[:], np.asarray(self._since)[:] = saved[4:6]
-
-
-class Cells(np.ndarray):
-    """`layer.values`: a copy. While it is current, a change to it or a slice of it is passed on."""
-
-    layer: Layer | None = None
-
-    def __setitem__(self, index: Any, value: Any) -> None:
-        with Unlocked(self) as cells:
-            cells[index] = value
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        plain = [np.asarray(each) if isinstance(each, Cells) else each for each in inputs]
-        if method == "at":
-            with Unlocked(inputs[0]) as cells:
-                return ufunc.at(cells, *plain[1:])
-        if "out" not in options:
-            return getattr(ufunc, method)(*plain, **options)
-        target, *others = options.pop("out")
-        with Unlocked(target) as cells:
-            result = getattr(ufunc, method)(*plain, out=(cells, *others), **options)
-        return result if others else target
-
-
-class Unlocked:
-    """Gives an array that may be written to. If it is of a layer's values, the layer follows."""
-
-    def __init__(self, part: Any) -> None:
-        self._part = part
-        self._whole: Any = part.base if isinstance(part, Cells) and part.layer is None else part
-        self._layer: Layer | None = self._whole.layer if isinstance(self._whole, Cells) else None
-
-    def __enter__(self) -> Grid:
-        cells = np.asarray(self._part)
-        if self._layer is not None:
-            if not np.array_equal(self._layer.values, self._whole):
-                raise InputError(
-                    f"These are earlier values of the layer {self._layer.name}. Assign to "
-                    "layer.values itself, or change a copy()."
-                )
-            cells.flags.writeable = True
-        return cells
-
-    def __exit__(self, failure: type | None, *_: object) -> None:
-        if self._layer is not None:
-            try:
-                if failure is None:
-                    self._layer.values = self._whole
-            finally:  # the layer may refuse the values, or cut them to `upper`
-                self._whole.base[...] = self._layer.values
 
 
 def sampled(function: Callable[[float, float], float], xs: list[float], ys: list[float]) -> object:
