@@ -97,7 +97,10 @@ def call(target, name, args):
 
 
 def public(target):
-    return [name for name in dir(target) if name[0] != "_" and not name.startswith("model_")]
+    names = [name for name in dir(target) if name[0] != "_" and not name.startswith("model_")]
+    if isinstance(target, lt.RandomStream):  # less NumPy's own draws, which it only passes on
+        return [n for n in names if not isinstance(getattr(lt.RandomStream, n), property)]
+    return names
 
 
 def abuse(targets, values, draws, most):

@@ -2,6 +2,7 @@
 
 import pytest
 import shapely
+import shapely.affinity
 
 import littoral as lt
 from field_files import Wood, geojson, saved

@@ -44,12 +44,12 @@ class Unlocked:
 
     def __enter__(self) -> Grid:
         cells = np.asarray(self._part)
-        if self._layer is not None:
-            if not np.array_equal(self._layer.values, self._whole):
-                raise InputError(
-                    f"These are earlier values of the layer {self._layer.name}. Assign to "
-                    "layer.values itself, or change a copy()."
-                )
+        if self._layer is not None and not np.array_equal(self._layer.values, self._whole):
+            raise InputError(
+                f"These are earlier values of the layer {self._layer.name}. Assign to "
+                "layer.values itself, or change a copy()."
+            )
+        if isinstance(self._part, Cells):
             cells.flags.writeable = True
         return cells
 
