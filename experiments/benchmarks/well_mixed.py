@@ -7,8 +7,10 @@ Each function sets up, and returns a function that runs once and gives the numbe
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 import littoral as lt
 from benchmarks.stopwatch import clocked
@@ -93,6 +95,8 @@ def on_gillespy2(hosts: int) -> Callable[[], int]:
         parameter = model.add_parameter(gillespy2.Parameter(f"{name}_rate", rate))
         model.add_reaction(gillespy2.Reaction(name, before, after, rate=parameter))
     model.timespan([0, UNTIL])
+    # It builds with SCons, which it finds in a virtual environment only if that is on the path.
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     solver = gillespy2.SSACSolver(model=model)
     return lambda: int(solver.run(seed=1)["R"][-1])
 
