@@ -237,6 +237,7 @@ def test_a_layer_regrows_to_its_limit_and_goes_through_a_fork():
         "v[v > 2] **= 2",
         "v[0, 0] = 7; v[1, 1] = 8",
         "v.T[2][0] = 9",
+        "np.modf(v / 2, out=(None, v))",
         "np.add.at(v, ([0, 0], [1, 1]), 1)",
         "np.maximum(np.full((2, 3), 2), v, out=v)",
         "some = v[[0]]; some += 1; w = v + 1; w *= 2; w = v.copy(); w[0] = 4; w -= v",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,10 +29,11 @@ class Cells(np.ndarray):
                 return ufunc.at(cells, *plain[1:])
         if "out" not in options:
             return getattr(ufunc, method)(*plain, **options)
-        target, *others = options.pop("out")
-        with Unlocked(target) as cells:
-            result = getattr(ufunc, method)(*plain, out=(cells, *others), **options)
-        return result if others else target
+        targets = options.pop("out")
+        with ExitStack() as stack:
+            out = [t if t is None else stack.enter_context(Unlocked(t)) for t in targets]
+            result = getattr(ufunc, method)(*plain, out=tuple(out), **options)
+        return targets[0] if len(targets) == 1 else result
 
 
 class Unlocked:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from types import CoroutineType, FunctionType, GeneratorType
+from types import CoroutineType, GeneratorType
 from typing import Any
 
 from littoral.errors import RuleError
@@ -68,8 +68,7 @@ class Call(Event):
 
 def is_lazy(function: object) -> bool:
     """Whether calling a function makes a generator or a coroutine, and runs none of it."""
-    plain = function if type(function) is FunctionType else getattr(function, "__func__", function)
-    code = getattr(plain, "__code__", None)
+    code = getattr(getattr(function, "__func__", function), "__code__", None)
     return code is not None and bool(code.co_flags & LAZY)
 
 
