@@ -101,6 +101,27 @@ def test_a_cached_property_is_no_parameter_and_is_worked_out_afresh():
     assert sim.params.model_copy(update={"hazard": 1}).yearly == 365
 
 
+class Checked(Die):
+    days: float
+
+    def __init__(self):
+        self.days = getattr(self, "days", 1)
+        self.hours = 24 * self.days
+
+    @property
+    def days(self):
+        return self._days
+
+    @days.setter
+    def days(self, days):
+        self._days = abs(days)
+
+
+def test_a_constructor_reads_a_changed_parameter_through_its_property():
+    twin = lt.fork(begun(rules=[Checked()]), params={"Checked.days": 3})
+    assert (twin.rule(Checked).days, twin.rule(Checked).hours) == (3, 72)
+
+
 def test_a_value_that_is_as_it_was_draws_no_warning():
     assert named_in_warnings(begun(), {"energy": "3", "hazard": 1}) == []
 

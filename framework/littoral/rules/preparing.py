@@ -14,7 +14,6 @@ from functools import cached_property
 from numbers import Number
 from typing import Any
 
-from littoral.agents.declared import fill
 from littoral.agents.world import World
 from littoral.errors import LittoralWarning, RuleError
 from littoral.rules.bases import BaseRule, parameter_names, rule_attributes
@@ -170,6 +169,7 @@ def _remade(rule: BaseRule, changes: dict[str, object]) -> dict[str, object]:
     if any(p.kind is p.VAR_KEYWORD for p in takes):
         names += held
     twin = cls.__new__(cls)
-    fill(twin, held | changes)  # for a constructor that reads them from `self`
+    for name, value in (held | changes).items():  # for a constructor that reads them from `self`
+        put(twin, name, value)
     twin.__init__(**{name: values[name] for name in names})
     return rule_attributes(twin)
